@@ -4,7 +4,19 @@ export default defineConfig({
   test: {
     projects: [
       { test: { name: 'unit', include: ['{shared,client,bridge,demo-web}/**/*.test.ts'] } },
-      { test: { name: 'e2e', include: ['e2e/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 120_000 } },
+      {
+        test: {
+          name: 'e2e',
+          include: ['e2e/**/*.test.ts'],
+          globalSetup: 'e2e/support/global-setup.ts',
+          setupFiles: 'e2e/support/clean-up.ts',
+          testTimeout: 60_000,
+          hookTimeout: 120_000,
+          // Each file runs JVMs or a browser of its own.
+          maxWorkers: 2,
+          sequence: { groupOrder: 1 },
+        },
+      },
     ],
   },
 });

@@ -1,0 +1,5 @@
+package com.example;
+
+public class Circle extends Shape {
+  public double radius;
+}

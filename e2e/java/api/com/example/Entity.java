@@ -1,0 +1,7 @@
+package com.example;
+
+import java.io.Serializable;
+
+public abstract class Entity implements Serializable {
+  public long id;
+}

@@ -1,0 +1,7 @@
+package com.example;
+
+/** Exported with the token "open-sesame". */
+public interface Guarded {
+  /** As {@link Probe#run}. */
+  String run(String key, int millis);
+}

@@ -1,0 +1,5 @@
+package com.example;
+
+public interface Listener {
+  String onTick(String text);
+}

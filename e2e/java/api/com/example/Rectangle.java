@@ -1,0 +1,6 @@
+package com.example;
+
+public class Rectangle extends Shape {
+  public int width;
+  public int height;
+}

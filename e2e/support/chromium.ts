@@ -1,0 +1,44 @@
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { type Browser, chromium } from 'playwright-core';
+import { isExecutable, run, which } from './process.ts';
+import { installSystemPackage } from './system-package.ts';
+
+/** Keep the browser from calling home. */
+const FLAGS = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-gpu',
+  '--disable-quic',
+  '--disable-sync',
+  '--no-first-run',
+];
+
+/** Starts a headless browser, which the caller closes. */
+export async function launchChromium(): Promise<Browser> {
+  return chromium.launch({ executablePath: await ensureChromium(), args: FLAGS });
+}
+
+/** The path of Chromium, which is installed first if there is none. */
+export async function ensureChromium(): Promise<string> {
+  if (!findChromium()) await download().catch(() => installSystemPackage('chromium'));
+  const path = findChromium();
+  if (!path) throw new Error('Chromium was installed, but is not on PATH');
+  return path;
+}
+
+function findChromium(): string | undefined {
+  const setting = process.env.CHROMIUM_PATH;
+  if (setting && !isExecutable(setting)) throw new Error(`CHROMIUM_PATH is ${setting}, which is not a program`);
+  return (
+    setting ||
+    which(['chromium', 'chromium-browser', 'google-chrome']) ||
+    [chromium.executablePath()].find(isExecutable)
+  );
+}
+
+function download(): Promise<string> {
+  console.log("Downloading Playwright's Chromium…");
+  const cli = join(dirname(createRequire(import.meta.url).resolve('playwright-core/package.json')), 'cli.js');
+  return run(process.execPath, [cli, 'install', '--no-shell', 'chromium'], { timeout: 300_000 });
+}

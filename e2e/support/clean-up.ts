@@ -1,0 +1,9 @@
+import { afterAll } from 'vitest';
+import { killChildren } from './process.ts';
+import { removeTemporaryDirectories } from './temporary.ts';
+
+// Registered before a test file's own hooks, so it runs after them.
+afterAll(async () => {
+  await killChildren();
+  removeTemporaryDirectories();
+});

@@ -1,0 +1,52 @@
+import type { TestProject } from 'vitest/node';
+import { ensureChromium } from './chromium.ts';
+import { buildProvider, buildZooKeeper, DUBBO_VERSIONS } from './java-build.ts';
+import type { Need } from './needs.ts';
+import { ensureNginx } from './nginx.ts';
+import { run } from './process.ts';
+
+const NEEDS: { need: Need; ensure: () => Promise<unknown>; remedy: string }[] = [
+  {
+    need: 'java',
+    // Running them tells more than finding them: macOS has a javac that only offers to install one.
+    ensure: () => Promise.all([run('javac', ['-version']), run('mvn', ['-version'])]),
+    remedy:
+      'Install JDK 17 and Maven: `apt-get install default-jdk-headless maven`, or `brew install openjdk@17 maven`.',
+  },
+  {
+    need: 'chromium',
+    ensure: ensureChromium,
+    remedy: 'Run `npx playwright-core install chromium`, or set CHROMIUM_PATH to a Chrome or Chromium.',
+  },
+  {
+    need: 'nginx',
+    ensure: ensureNginx,
+    remedy: 'Run `apt-get install nginx` or `brew install nginx`, or set NGINX_PATH.',
+  },
+];
+
+/** Gets what the suites need before the first of them starts, so that no download counts against a test's timeout. */
+export default async function setup(project: TestProject): Promise<void> {
+  const missing: Need[] = [];
+  for (const { need, ensure, remedy } of NEEDS) {
+    try {
+      await ensure();
+    } catch (cause) {
+      if (process.env.CI) throw new Error(`CI must run the suites that need ${need}. ${remedy}`, { cause });
+      console.warn(`Leaving out the suites that need ${need}. ${remedy}\n${String(cause).trim()}\n`);
+      missing.push(need);
+    }
+  }
+  project.provide('missing', missing);
+  if (!missing.includes('java')) await buildJava();
+}
+
+async function buildJava(): Promise<void> {
+  const notice = setTimeout(() => console.log('Building the Java servers; the first time takes a few minutes…'), 1000);
+  try {
+    for (const version of DUBBO_VERSIONS) await buildProvider(version);
+    await buildZooKeeper();
+  } finally {
+    clearTimeout(notice);
+  }
+}

@@ -1,0 +1,81 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { delimiter, dirname, join, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { cached } from './cache.ts';
+import { run } from './process.ts';
+
+export const DUBBO_VERSIONS = ['2.5.3', '2.6.12', '2.7.23', '3.2.19', '3.3.7'] as const;
+export type DubboVersion = (typeof DUBBO_VERSIONS)[number];
+
+/** File contents by their path below the source root. */
+type Sources = [path: string, text: string][];
+
+const JAVA = fileURLToPath(new URL('../java', import.meta.url));
+const POM = join(JAVA, 'pom.xml');
+const JAVAC_FLAGS = ['--release', '8', '-parameters', '-encoding', 'UTF-8', '-proc:none', '-nowarn'];
+
+/** The path of api.jar: the interfaces and data classes, with parameter names and without implementations. */
+export async function buildApiJar(): Promise<string> {
+  const classes = await compile('api', read('api'), []);
+  const directory = await cached('api-jar', [classes], (draft) =>
+    run('jar', ['cf', join(draft, 'api.jar'), '-C', classes, '.']),
+  );
+  return join(directory, 'api.jar');
+}
+
+/** The class path of `testbed.Provider` on this version of Dubbo. */
+export async function buildProvider(version: DubboVersion): Promise<string> {
+  const name = `dubbo-${version}`;
+  const libraries = [await buildApiJar(), await fetchJars(name, version === '2.5.3' ? [] : ['zookeeper-client'])];
+  const sources = /^2\.[56]\./.test(version)
+    ? forAlibaba(read('common', 'provider', 'launcher-alibaba'))
+    : read('common', 'provider', 'launcher-apache');
+  return [await compile(name, sources, libraries), ...libraries].join(delimiter);
+}
+
+/** The class path of `testbed.Registry`. */
+export async function buildZooKeeper(): Promise<string> {
+  const jars = await fetchJars('zookeeper-server');
+  return [await compile('zookeeper-server', read('common', 'zookeeper'), [jars]), jars].join(delimiter);
+}
+
+/** A class path entry for the jars of these profiles of the POM. */
+async function fetchJars(profile: string, moreProfiles: readonly string[] = []): Promise<string> {
+  const profiles = [profile, ...moreProfiles].join();
+  const directory = await cached(`${profile}-jars`, [profiles, readFileSync(POM, 'utf8')], (draft) =>
+    run('mvn', ['-B', '-q', '-f', POM, '-P', profiles, 'dependency:copy-dependencies', `-DoutputDirectory=${draft}`]),
+  );
+  return join(directory, '*');
+}
+
+/** A directory of classes and resources. */
+function compile(name: string, sources: Sources, libraries: readonly string[]): Promise<string> {
+  return cached(`${name}-classes`, [...sources.flat(), ...libraries, ...JAVAC_FLAGS], async (draft) => {
+    for (const [path, text] of sources) {
+      await mkdir(dirname(join(draft, path)), { recursive: true });
+      await writeFile(join(draft, path), text);
+    }
+    const files = sources.map(([path]) => path).filter((path) => path.endsWith('.java'));
+    await run('javac', [...JAVAC_FLAGS, '-cp', ['.', ...libraries].join(delimiter), ...files], { cwd: draft });
+    await Promise.all(files.map((path) => rm(join(draft, path))));
+  });
+}
+
+function read(...folders: string[]): Sources {
+  return folders.flatMap((folder) => {
+    const root = join(JAVA, folder);
+    return filesBelow(root).map((file): Sources[number] => [relative(root, file), readFileSync(file, 'utf8')]);
+  });
+}
+
+function filesBelow(directory: string): string[] {
+  return readdirSync(directory, { withFileTypes: true })
+    .flatMap((entry) => (entry.isDirectory() ? filesBelow(join(directory, entry.name)) : join(directory, entry.name)))
+    .sort();
+}
+
+/** Dubbo changed its package, and little else that a provider sees, when it moved to Apache in 2.7. */
+function forAlibaba(sources: Sources): Sources {
+  return sources.map(([path, text]) => [path, text.replaceAll('import org.apache.dubbo', 'import com.alibaba.dubbo')]);
+}

@@ -1,0 +1,71 @@
+import { readFile } from 'node:fs/promises';
+import { buildProvider, type DubboVersion } from './java-build.ts';
+import { type Jvm, type Properties, startJvm } from './jvm.ts';
+import { freePort, LOOPBACK } from './ports.ts';
+
+/** What is left out keeps Dubbo's own default. */
+export interface JavaOptions {
+  port?: number;
+  /** What `Probe.name()` answers; the version unless given. */
+  name?: string;
+  /** Dubbo's application name; `testbed` unless given. */
+  application?: string;
+  threads?: number;
+  payload?: number;
+  accepts?: number;
+  heartbeat?: number;
+  serialization?: string;
+  /** Such as a test ZooKeeper's `url`, with any registry options as its query. Needs Dubbo 2.6. */
+  registry?: string;
+  /** A file in which runs are also counted, so that the counts outlive the process. See `readRuns`. */
+  runsFile?: string;
+  /** For every service's URL: `weight`, `token`, `dubbo.tag`, `callbacks`… */
+  parameters?: Properties;
+  /** System properties, such as `dubbo.application.register-mode`. */
+  properties?: Properties;
+  /** Replace the flags that trade peak speed for a quick start. A benchmark wants `[]`. */
+  jvmFlags?: readonly string[];
+}
+
+export interface JavaProvider extends Jvm {
+  readonly version: DubboVersion;
+  readonly port: number;
+  /** `dubbo://127.0.0.1:port` */
+  readonly url: string;
+}
+
+/** Starts a provider of all the services in e2e/java, on loopback. */
+export async function startJava(version: DubboVersion, options: JavaOptions = {}): Promise<JavaProvider> {
+  const classPath = await buildProvider(version);
+  const { port = await freePort(), parameters = {}, properties, jvmFlags, ...settings } = options;
+  return startJvm(
+    {
+      classPath,
+      mainClass: 'testbed.Provider',
+      flags: jvmFlags,
+      properties: {
+        // Dubbo's console would listen on every interface. Dubbo 2 reads the first spelling, Dubbo 3 the second.
+        'dubbo.application.qos.enable': false,
+        'dubbo.application.qos-enable': false,
+        'dubbo.application.logger': 'jdk',
+        ...prefixed('testbed.', { name: version, application: 'testbed', port, ...settings }),
+        ...prefixed('testbed.parameters.', parameters),
+        ...properties,
+      },
+      isReady: (child) => child.output.includes('Provider ready'),
+    },
+    { version, port, url: `dubbo://${LOOPBACK}:${port}` },
+  );
+}
+
+/** How often each key has run, over all the providers that were given this `runsFile`. */
+export async function readRuns(runsFile: string): Promise<Map<string, number>> {
+  const lines = await readFile(runsFile, { encoding: 'utf8', flag: 'a+' });
+  const runs = new Map<string, number>();
+  for (const key of lines.split('\n').slice(0, -1)) runs.set(key, (runs.get(key) ?? 0) + 1);
+  return runs;
+}
+
+function prefixed(prefix: string, properties: Properties): Properties {
+  return Object.fromEntries(Object.entries(properties).map(([name, value]) => [prefix + name, value]));
+}

@@ -1,0 +1,53 @@
+import { writeFile } from 'node:fs/promises';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { buildZooKeeper } from './java-build.ts';
+import { type Jvm, startJvm } from './jvm.ts';
+import { freePort, LOOPBACK } from './ports.ts';
+import { temporaryDirectory } from './temporary.ts';
+
+export interface ZooKeeper extends Jvm {
+  readonly port: number;
+  /** `zookeeper://127.0.0.1:port` */
+  readonly url: string;
+  /** Sends a four-letter command: `cons` lists the connections, `dump` the sessions and their ephemeral nodes. */
+  ask(command: string): Promise<string>;
+}
+
+/**
+ * Starts an empty ZooKeeper on loopback. It grants session timeouts from 1 to 10 s, and keeps its data and sessions
+ * over `restart()`. For one that has lost them, start another on the same port.
+ */
+export async function startZooKeeper(options: { port?: number } = {}): Promise<ZooKeeper> {
+  const classPath = await buildZooKeeper();
+  const port = options.port ?? (await freePort());
+  const dataDir = temporaryDirectory();
+  const config = join(dataDir, 'zoo.cfg');
+  const settings = { tickTime: 500, dataDir, clientPort: port, clientPortAddress: LOOPBACK, maxClientCnxns: 0 };
+  await writeFile(
+    config,
+    Object.entries(settings).map(([name, value]) => `${name}=${value}\n`),
+  );
+
+  function ask(command: string): Promise<string> {
+    const socket = connect({ port, host: LOOPBACK, timeout: 2000 });
+    socket.on('timeout', () => socket.destroy(new Error(`ZooKeeper did not answer ${command}`))).write(command);
+    return text(socket);
+  }
+
+  return startJvm(
+    {
+      classPath,
+      mainClass: 'testbed.Registry',
+      args: [config],
+      properties: {
+        'zookeeper.admin.enableServer': false,
+        'zookeeper.4lw.commands.whitelist': '*',
+        'zookeeper.forceSync': 'no',
+      },
+      isReady: async () => (await ask('srvr').catch(() => '')).includes('Mode:'),
+    },
+    { port, url: `zookeeper://${LOOPBACK}:${port}`, ask },
+  );
+}
