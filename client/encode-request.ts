@@ -1,0 +1,55 @@
+import type { RemoteMethod, Request } from '../shared/calls/call.ts';
+import { LISTENER_ATTACHMENT, type Listener } from '../shared/calls/listeners.ts';
+import { show, ValueError } from '../shared/errors.ts';
+import { writeStream } from '../shared/hessian/writer.ts';
+import { serviceKey } from '../shared/service.ts';
+import { checkTimeout, type MethodDefinition } from '../shared/types/methods.ts';
+import { parametersDescriptor } from '../shared/wire/descriptor.ts';
+import { writeArguments } from '../shared/wire/request.ts';
+import type { Invocation } from './invocation.ts';
+
+/** Turns invocations into requests for one client. */
+export class RequestEncoder {
+  /** A definition can serve several versions or groups, but seldom more than a few. */
+  readonly #methods = new WeakMap<MethodDefinition, RemoteMethod[]>();
+
+  encode(call: Invocation): Request {
+    const { definition, timeout } = call;
+    let { attachments } = call;
+    checkTimeout(timeout);
+    for (const key in attachments) {
+      const value = attachments[key];
+      if (typeof value !== 'string') throw new ValueError(`attachment ${show(key)}: ${show(value)} is not a string`);
+    }
+    const args = writeStream((writer) => writeArguments(writer, definition.parameters, call.args));
+    let listeners: Listener[] | undefined;
+    for (const [parameter, { shape }] of definition.parameters.entries()) {
+      if (shape.kind !== 'callback') continue;
+      const listener = shape.listen(call.args[parameter] as object, { owner: this, parameter }, call.onListenerLost);
+      (listeners ??= []).push(listener);
+      attachments = { ...attachments, [LISTENER_ATTACHMENT + parameter]: `${listener.id}` };
+    }
+    return { method: this.#methodOf(call), args, attachments, timeout, listeners };
+  }
+
+  #methodOf({ service: name, version, group, method, definition }: Invocation): RemoteMethod {
+    const known = this.#methods.get(definition) ?? [];
+    for (const remote of known) {
+      const { service } = remote;
+      if (remote.name === method && service.name === name && service.version === version && service.group === group) {
+        return remote;
+      }
+    }
+    const service = { name, version, group };
+    const remote: RemoteMethod = {
+      service,
+      serviceKey: serviceKey(service),
+      name: method,
+      descriptor: parametersDescriptor(definition.parameters),
+      idempotent: !!definition.idempotent,
+      oneWay: !!definition.oneWay,
+    };
+    this.#methods.set(definition, [remote, ...known.slice(0, 15)]);
+    return remote;
+  }
+}

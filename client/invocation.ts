@@ -1,0 +1,29 @@
+import type { DubboError } from '../shared/errors.ts';
+import type { MethodDefinition } from '../shared/types/methods.ts';
+import type { Attachments } from '../shared/wire/request.ts';
+import type { ResultOptions } from '../shared/wire/response.ts';
+
+export interface CallOptions extends ResultOptions {
+  /** In milliseconds, for the whole call, waiting for a connection included. */
+  timeout?: number | undefined;
+  /** Stops the wait. Dubbo has no way to stop a method that is running. */
+  signal?: AbortSignal | undefined;
+  attachments?: Attachments | undefined;
+  /** Called when the connection behind a `j.callback` argument ends. Register the listener again to go on. */
+  onListenerLost?: ((error: DubboError) => void) | undefined;
+}
+
+/** A call before it is encoded, with the client's defaults filled in. */
+export interface Invocation extends Readonly<CallOptions> {
+  readonly service: string;
+  readonly version: string;
+  readonly group: string;
+  readonly method: string;
+  readonly definition: MethodDefinition;
+  readonly args: readonly unknown[];
+}
+
+export type Invoke = (call: Invocation) => Promise<unknown>;
+
+/** Wraps every call. To change a call, pass a copy to `next`. */
+export type Interceptor = (next: Invoke) => Invoke;

@@ -1,0 +1,51 @@
+import { messageOf, ValueError } from '../errors.ts';
+import type { Implementation } from '../service.ts';
+import { checkName } from '../types/checks.ts';
+import { type CallbackShape, createType, type JavaType, readOther, writeOther } from '../types/java-type.ts';
+import type { Methods } from '../types/methods.ts';
+import { type Frame, TWO_WAY } from '../wire/frame.ts';
+import { buildError } from '../wire/response.ts';
+import { IncomingCall } from './dispatch.ts';
+
+const ids = new WeakMap<object, number>();
+let lastId = 0;
+
+/** The same object always gets the same id, which is how Java knows a listener again when it is removed. */
+function idOf(functions: object): number {
+  if (!ids.has(functions)) ids.set(functions, ++lastId);
+  return ids.get(functions)!;
+}
+
+/** A parameter that Java calls back on. The argument is an object of functions, and travels as null. */
+export function callback<M extends Methods>(className: string, methods: M): JavaType<null, Implementation<M>> {
+  async function serve(listener: object, request: Frame): Promise<Uint8Array> {
+    try {
+      // Without attachments, which Dubbo 2.5 cannot read here.
+      return await new IncomingCall(request).run(methods, listener, false);
+    } catch (error) {
+      return buildError(request, 70, messageOf(error));
+    }
+  }
+
+  const listen: CallbackShape['listen'] = (functions, place, onLost) => ({
+    ...place,
+    id: idOf(functions),
+    serve: (request, reply) =>
+      void serve(functions, request).then((response) => request.flags & TWO_WAY && reply(response)),
+    lost: (error) => queueMicrotask(() => onLost?.(error)),
+  });
+
+  return createType(
+    checkName(className),
+    { kind: 'callback', className, methods, listen },
+    function (reader) {
+      return readOther(this, reader);
+    },
+    function (writer, value) {
+      if (typeof value !== 'object' || !value) return writeOther({ ...this, nullable: false }, writer, value);
+      const missing = Object.keys(methods).find((key) => typeof Reflect.get(value, key) !== 'function');
+      if (missing) throw new ValueError(`the listener has no function ${missing}`);
+      return writer.null();
+    },
+  );
+}

@@ -1,0 +1,54 @@
+import { keepAlive, type Timer } from '../timers.ts';
+import type { Call } from './call.ts';
+
+/** Expiry looks at every call, so it does not run more often than this. */
+const RESOLUTION = 5;
+
+/**
+ * Times out a transport's unsettled calls with one timer. In Node that timer is also what keeps the process running,
+ * and only while a call is unsettled: sockets never do, so a script ends with its last call.
+ */
+export class Deadlines {
+  readonly #calls = new Set<Call>();
+  #timer: Timer | undefined;
+  #due = Infinity;
+
+  get size(): number {
+    return this.#calls.size;
+  }
+
+  /** Call it again after a change of the call's timeout. */
+  watch(call: Call): void {
+    call.onSettled = this.#forget;
+    if (this.#calls.add(call).size === 1) keepAlive(this.#timer, true);
+    if (call.deadline < this.#due) this.#wakeAt(call.deadline);
+  }
+
+  close(reason: string): void {
+    for (const call of this.#calls) call.fail('closed', reason);
+    clearTimeout(this.#timer);
+  }
+
+  readonly #forget = (call: Call): void => {
+    this.#calls.delete(call);
+    if (!this.#calls.size) keepAlive(this.#timer, false);
+  };
+
+  #wakeAt(due: number): void {
+    clearTimeout(this.#timer);
+    this.#due = due;
+    this.#timer = setTimeout(() => this.#expire(), Math.max(due - performance.now(), RESOLUTION));
+  }
+
+  #expire(): void {
+    const now = performance.now();
+    let next = Infinity;
+    for (const call of this.#calls) {
+      const outcome = call.mayHaveRun ? 'no reply came' : `still waiting for ${call.waitingFor}`;
+      if (call.deadline <= now) call.fail('timeout', `timed out after ${call.timeout} ms: ${outcome}`);
+      else next = Math.min(next, call.deadline);
+    }
+    this.#due = Infinity;
+    if (this.#calls.size) this.#wakeAt(next);
+  }
+}

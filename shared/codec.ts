@@ -1,0 +1,40 @@
+// The `dubbo-ws/codec` entry point: one Hessian 2 value to and from bytes.
+import { at, DubboError, toDubboError } from './errors.ts';
+import { Reader } from './hessian/reader.ts';
+import { writeStream } from './hessian/writer.ts';
+import { any, typeNamed } from './types/any.ts';
+import type { AnyType, JavaType } from './types/java-type.ts';
+
+const resolve = (type: AnyType | string = any): AnyType => (typeof type === 'string' ? typeNamed(type) : type);
+
+/** `type` is a `j` type or a Java type name; without one, the value's JavaScript type decides. */
+export function encode<In>(value: NoInfer<In>, options: { type: JavaType<unknown, In> }): Uint8Array<ArrayBuffer>;
+export function encode(value: unknown, options?: { type?: string | undefined }): Uint8Array<ArrayBuffer>;
+export function encode(value: unknown, options?: { type?: AnyType | string | undefined }): Uint8Array<ArrayBuffer> {
+  try {
+    const type = resolve(options?.type);
+    // A copy, since the caller may transfer its buffer or hand it on.
+    return writeStream((writer) => type.write(writer, value)).slice();
+  } catch (error) {
+    throw toDubboError(at('value', error), 'invalid_argument');
+  }
+}
+
+export interface DecodeOptions<Out> {
+  type?: JavaType<Out, never> | string | undefined;
+  /** Put `$class` on every object, not only on a subclass of the declared class. */
+  classNames?: boolean | undefined;
+}
+
+export function decode<Out = unknown>(bytes: Uint8Array, options?: DecodeOptions<Out>): Out {
+  if (!ArrayBuffer.isView(bytes)) throw new DubboError('invalid_argument', 'decode takes a Uint8Array');
+  try {
+    const reader = new Reader(bytes);
+    reader.classNames = options?.classNames ?? false;
+    const value = resolve(options?.type).read(reader);
+    reader.expectEnd();
+    return value as Out;
+  } catch (error) {
+    throw toDubboError(at('value', error), 'bad_response');
+  }
+}

@@ -1,0 +1,168 @@
+import { ValueError } from '../errors.ts';
+import { ParseMemo } from '../memo.ts';
+import { type Kind, kinds, MAX_DEPTH } from './codes.ts';
+import { ScalarReader } from './scalar-reader.ts';
+
+/** A class as the peer described it. Equal bytes give the same object, so work done for it can be kept by identity. */
+export interface ClassDefinition {
+  readonly name: string;
+  readonly fields: readonly string[];
+  readonly encoded: Uint8Array;
+}
+
+export interface Decoder<T = unknown> {
+  readonly read: (reader: Reader) => T;
+}
+
+/** One reading of a list, map or object, for the references that point at it. */
+export interface Slot {
+  readonly start: number;
+  readonly read: Decoder['read'];
+  value: unknown;
+  /** Whether a reference has been given `value`. */
+  followed: boolean;
+  /** An earlier reading of the same bytes by another decoder. */
+  readonly other: Slot | undefined;
+}
+
+const knownDefinitions = new ParseMemo<ClassDefinition>();
+
+/** Reads one Hessian 2 stream: adds containers, and the tables that they share, to the scalars. */
+export class Reader extends ScalarReader {
+  /** Whether every decoded object gets `$class`. */
+  classNames = false;
+  maxDepth = MAX_DEPTH;
+  /** The type of the list or map whose header was read last; empty if it had none. */
+  typeName = '';
+
+  readonly #typeNames: string[] = [];
+  readonly #definitions: ClassDefinition[] = [];
+  readonly #slots: Slot[] = [];
+  #nextSlot = 0;
+  #depth = 0;
+  /** Names and definitions before this position are in the tables already, should `follow` pass them again. */
+  #tablesEnd = 0;
+  #bytesReread = 0;
+
+  /** The kind of the next value. Class definitions are not values, so it reads past them. */
+  peek(): Kind {
+    let code = this.bytes[this.position];
+    for (; code === 0x43; code = this.bytes[this.position]) this.#define();
+    if (code === undefined) throw new ValueError('the data ends where a value should be');
+    return kinds[code]!;
+  }
+
+  /** Call before the header of a list, map or object, and `leave` after its last member. */
+  enter(read: Decoder['read'], value?: unknown): Slot {
+    if (++this.#depth > this.maxDepth) throw new ValueError(`values are nested more than ${this.maxDepth} deep`);
+    const index = this.#nextSlot++;
+    const other = index < this.#slots.length ? this.#slots[index] : undefined;
+    return (this.#slots[index] = { start: this.position, read, value, followed: false, other });
+  }
+
+  leave(): void {
+    this.#depth--;
+  }
+
+  /** Returns the length, or -1 for a list that runs to an end mark. Pass it to `hasElement`. */
+  listHeader(): number {
+    const code = this.byte();
+    this.typeName = code === 0x55 || code === 0x56 || code >> 3 === 14 ? this.#type() : '';
+    return code >= 0x70 ? code & 7 : code & 1 ? -1 : this.#count();
+  }
+
+  hasElement(index: number, length: number): boolean {
+    return length < 0 ? !this.atEnd() : index < length;
+  }
+
+  mapHeader(): void {
+    this.typeName = this.byte() === 0x4d ? this.#type() : '';
+  }
+
+  /** Consumes the end mark of a map, if it comes next. */
+  atEnd(): boolean {
+    if (this.bytes[this.position] !== 0x5a) return false;
+    this.position++;
+    return true;
+  }
+
+  objectHeader(): ClassDefinition {
+    const code = this.byte();
+    return lookUp(this.#definitions, code === 0x4f ? this.int() : code - 0x60, 'class');
+  }
+
+  /**
+   * Reads a reference. Its target may have been read as another type, or skipped with an unknown field; then its
+   * bytes are read again with this decoder, so a reference always gives what the value itself would have given.
+   * `alike` are the decoders that `decoder` hands values on to.
+   */
+  follow<T>(decoder: Decoder<T>, ...alike: Decoder[]): T {
+    this.position++;
+    const index = this.int();
+    const target = lookUp(this.#slots, index < this.#nextSlot ? index : -1, 'reference');
+    for (let slot: Slot | undefined = target; slot; slot = slot.other) {
+      const { read } = slot;
+      if (read !== decoder.read && !alike.some((other) => other.read === read)) continue;
+      if (slot.value === undefined) throw new ValueError('a value refers to itself');
+      slot.followed = true;
+      return slot.value as T;
+    }
+    const { position } = this;
+    const nextSlot = this.#nextSlot;
+    this.position = target.start;
+    this.#nextSlot = index;
+    const value = decoder.read(this);
+    this.#bytesReread += this.position - target.start;
+    if (this.#bytesReread > 16 * this.bytes.length) throw new ValueError('references expand too far');
+    this.position = position;
+    this.#nextSlot = nextSlot;
+    return value;
+  }
+
+  /** Each member takes a byte at least, so a count above the bytes that remain is false. */
+  #count(): number {
+    const count = this.int();
+    if (count < 0 || count > this.bytes.length - this.position) throw new ValueError(`a count of ${count} is false`);
+    return count;
+  }
+
+  #type(): string {
+    if (kinds[this.bytes[this.position]!] === 'int') return lookUp(this.#typeNames, this.int(), 'type');
+    return this.#register(this.#typeNames, this.string());
+  }
+
+  #define(): void {
+    const { bytes } = this;
+    const start = this.position++;
+    // The length of the class name and, where that is plain ASCII, its last two letters.
+    const long = bytes[start + 1] === 0x30 ? 1 : 0;
+    const length = bytes[start + 1 + long]!;
+    const hint = length * 31 + bytes[start + long + length]! * 7 + bytes[start + long + length + 1]!;
+    let definition = knownDefinitions.find(hint, bytes, start);
+    if (definition) this.position = start + definition.encoded.length;
+    else {
+      const name = this.string();
+      const fields: string[] = [];
+      for (let count = this.#count(); count > 0; count--) fields.push(this.string());
+      // In hessian-lite's compact time mode, one long follows an instance whose class lists no field.
+      if (!fields.length && /^java\.time\.Local(Date|Time)$/.test(name)) fields.push('value');
+      const encoded = new Uint8Array(bytes.subarray(start, this.position));
+      definition = knownDefinitions.add(hint, { name, fields, encoded });
+    }
+    this.#register(this.#definitions, definition);
+  }
+
+  #register<T>(table: T[], entry: T): T {
+    if (this.position > this.#tablesEnd) {
+      this.#tablesEnd = this.position;
+      table.push(entry);
+    }
+    return entry;
+  }
+}
+
+function lookUp<T>(table: readonly T[], index: number, what: string): T {
+  const entry = table[index];
+  if (entry === undefined) throw new ValueError(`a ${what} number points at nothing`);
+  return entry;
+}

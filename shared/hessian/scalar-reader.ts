@@ -1,0 +1,118 @@
+import { ValueError, withArticle } from '../errors.ts';
+import { kinds } from './codes.ts';
+import { decodeText, scanText } from './text.ts';
+
+/** Eight bytes pass through here, which is cheaper than a `DataView` per message. */
+const eight = new DataView(new ArrayBuffer(8));
+
+/** Reads raw bytes and the scalars that any message may need. Each method refuses a value of another kind. */
+export class ScalarReader {
+  readonly bytes: Uint8Array;
+  position: number;
+
+  constructor(bytes: Uint8Array, position = 0) {
+    this.bytes = bytes;
+    this.position = position;
+  }
+
+  byte(): number {
+    return this.bytes[this.advance(1)]!;
+  }
+
+  /** Steps over `length` bytes and returns where they start. */
+  advance(length: number): number {
+    const start = this.position;
+    if (start + length > this.bytes.length) throw new ValueError('the data ends inside a value');
+    this.position = start + length;
+    return start;
+  }
+
+  expectEnd(): void {
+    const left = this.bytes.length - this.position;
+    if (left) throw new ValueError(`${left} bytes are left over after the last value`);
+  }
+
+  int(): number {
+    const code = this.byte();
+    if (code === 0x49) return this.rawInt32();
+    if (code < 0x80 || code > 0xd7) return this.#refuse(code, 'int');
+    if (code < 0xc0) return code - 0x90;
+    return code < 0xd0 ? ((code - 0xc8) << 8) | this.byte() : ((code - 0xd4) << 16) | this.rawUint16();
+  }
+
+  long(): bigint {
+    const code = this.byte();
+    if (code === 0x4c) return this.rawEight().getBigInt64(0);
+    if (code === 0x59) return BigInt(this.rawInt32());
+    if (code >= 0xf0) return BigInt(((code - 0xf8) << 8) | this.byte());
+    if (code >= 0xd8) return BigInt(code - 0xe0);
+    return code >> 3 === 7 ? BigInt(((code - 0x3c) << 16) | this.rawUint16()) : this.#refuse(code, 'long');
+  }
+
+  string(): string {
+    let text = '';
+    let code: number;
+    do {
+      const units = this.#stringLength((code = this.byte()));
+      const start = this.position;
+      this.position = scanText(this.bytes, start, units);
+      text += decodeText(this.bytes, start, this.position, units);
+    } while (code === 0x52);
+    return text;
+  }
+
+  /** Checks a string without building it, and returns its length. */
+  skipString(): number {
+    let length = 0;
+    let code: number;
+    do {
+      const units = this.#stringLength((code = this.byte()));
+      this.position = scanText(this.bytes, this.position, units);
+      length += units;
+    } while (code === 0x52);
+    return length;
+  }
+
+  /** Steps over a binary, filling `copy` if there is one, and returns its length. */
+  skipBinary(copy?: Uint8Array): number {
+    let total = 0;
+    let code: number;
+    do {
+      code = this.byte();
+      if (kinds[code] !== 'binary') this.#refuse(code, 'binary');
+      const length = code < 0x30 ? code - 0x20 : code < 0x38 ? ((code - 0x34) << 8) | this.byte() : this.rawUint16();
+      const start = this.advance(length);
+      copy?.set(this.bytes.subarray(start, this.position), total);
+      total += length;
+    } while (code === 0x41);
+    return total;
+  }
+
+  #stringLength(code: number): number {
+    if (code < 0x20) return code;
+    if (kinds[code] !== 'string') this.#refuse(code, 'string');
+    return code < 0x34 ? ((code - 0x30) << 8) | this.byte() : this.rawUint16();
+  }
+
+  rawUint16(): number {
+    const start = this.advance(2);
+    return (this.bytes[start]! << 8) | this.bytes[start + 1]!;
+  }
+
+  rawInt32(): number {
+    return int32At(this.bytes, this.advance(4));
+  }
+
+  rawEight(): DataView {
+    eight.setInt32(0, this.rawInt32());
+    eight.setInt32(4, this.rawInt32());
+    return eight;
+  }
+
+  #refuse(code: number, expected: string): never {
+    throw new ValueError(`${withArticle(kinds[code]!)} is not ${withArticle(expected)}`);
+  }
+}
+
+export const int32At = (bytes: Uint8Array, start: number): number =>
+  (bytes[start]! << 24) | (bytes[start + 1]! << 16) | (bytes[start + 2]! << 8) | bytes[start + 3]!;

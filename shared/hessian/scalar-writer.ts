@@ -1,0 +1,127 @@
+import { encodeText } from './text.ts';
+
+const SLAB_SIZE = 32_768;
+const STRING_CHUNK = 0x8000;
+
+/**
+ * Writes raw bytes and the scalars that any message may need, each in its shortest form. Successive messages share one slab,
+ * because allocating a buffer costs more than encoding a small message.
+ */
+export class ScalarWriter {
+  #bytes = new Uint8Array(0);
+  #view = new DataView(this.#bytes.buffer);
+  #start = 0;
+  #position = 0;
+
+  /** Bytes written since the last `take`. */
+  get length(): number {
+    return this.#position - this.#start;
+  }
+
+  /** Hands over the message as a view of the slab, which is never written to again. */
+  take(): Uint8Array<ArrayBuffer> {
+    const message = this.#bytes.subarray(this.#start, this.#position);
+    this.#start = this.#position;
+    // Small messages must not keep a large one's buffer alive.
+    if (this.#bytes.length > 4 * SLAB_SIZE) this.#replace(0);
+    return message;
+  }
+
+  /** A copy of what was written from `offset` on. */
+  copyFrom(offset: number): Uint8Array {
+    return this.#bytes.slice(this.#start + offset, this.#position);
+  }
+
+  /** Makes room for `length` more bytes, so that a large value is not copied again as it grows. */
+  reserve(length: number): void {
+    if (this.#position + length > this.#bytes.length) this.#replace(Math.max(SLAB_SIZE, 2 * this.length + length));
+  }
+
+  byte(value: number): void {
+    this.reserve(1);
+    this.#bytes[this.#position++] = value;
+  }
+
+  raw(bytes: Uint8Array): void {
+    this.reserve(bytes.length);
+    this.#bytes.set(bytes, this.#position);
+    this.#position += bytes.length;
+  }
+
+  /** Four bytes with no code before them. */
+  rawInt32(value: number): void {
+    this.reserve(4);
+    this.#view.setInt32(this.#position, value);
+    this.#position += 4;
+  }
+
+  null(): void {
+    this.byte(0x4e);
+  }
+
+  int(value: number): void {
+    if (value >= -16 && value <= 47) this.byte(0x90 + value);
+    else if (value >= -2048 && value <= 2047) this.code8(0xc8 + (value >> 8), value);
+    else if (value >= -262_144 && value <= 262_143) this.code16(0xd4 + (value >> 16), value);
+    else this.code32(0x49, value);
+  }
+
+  /** Takes a bigint within 64 bits, or a safe integer. */
+  long(value: bigint | number): void {
+    const near = Number(value);
+    if ((near | 0) !== near) {
+      this.byte(0x4c);
+      this.reserve(8);
+      this.#view.setBigInt64(this.#position, BigInt(value));
+      this.#position += 8;
+    } else if (near >= -8 && near <= 15) this.byte(0xe0 + near);
+    else if (near >= -2048 && near <= 2047) this.code8(0xf8 + (near >> 8), near);
+    else if (near >= -262_144 && near <= 262_143) this.code16(0x3c + (near >> 16), near);
+    else this.code32(0x59, near);
+  }
+
+  string(text: string): void {
+    if (text.length > STRING_CHUNK) this.reserve(text.length + 4 * STRING_CHUNK);
+    while (text.length > STRING_CHUNK) {
+      // As in Java, a chunk does not end between the halves of a surrogate pair.
+      const length = text.charCodeAt(STRING_CHUNK - 1) >> 10 === 0x36 ? STRING_CHUNK - 1 : STRING_CHUNK;
+      this.code16(0x52, length);
+      this.#text(text.slice(0, length));
+      text = text.slice(length);
+    }
+    if (text.length < 32) this.byte(text.length);
+    else if (text.length < 1024) this.code8(0x30 + (text.length >> 8), text.length);
+    else this.code16(0x53, text.length);
+    this.#text(text);
+  }
+
+  #text(text: string): void {
+    this.reserve(3 * text.length);
+    this.#position = encodeText(text, this.#bytes, this.#position);
+  }
+
+  code8(code: number, value: number): void {
+    this.reserve(2);
+    this.#bytes[this.#position++] = code;
+    this.#bytes[this.#position++] = value;
+  }
+
+  code16(code: number, value: number): void {
+    this.byte(code);
+    this.code8(value >> 8, value);
+  }
+
+  code32(code: number, value: number): void {
+    this.byte(code);
+    this.rawInt32(value);
+  }
+
+  #replace(size: number): void {
+    const unfinished = this.#bytes.subarray(this.#start, this.#position);
+    this.#bytes = new Uint8Array(size);
+    this.#bytes.set(unfinished);
+    this.#view = new DataView(this.#bytes.buffer);
+    this.#start = 0;
+    this.#position = unfinished.length;
+  }
+}

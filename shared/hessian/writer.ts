@@ -1,0 +1,129 @@
+import { ValueError } from '../errors.ts';
+import { MAX_DEPTH } from './codes.ts';
+import { ScalarWriter } from './scalar-writer.ts';
+
+/** A class name with the fields that an instance sends. Keep one for as long as it recurs: it is encoded once. */
+export class ClassLayout {
+  readonly name: string;
+  readonly fields: readonly string[];
+  readonly key: string;
+  encoded: Uint8Array | undefined;
+
+  constructor(name: string, fields: readonly string[]) {
+    this.name = name;
+    this.fields = fields;
+    this.key = JSON.stringify([name, fields]);
+  }
+}
+
+/** Writes one Hessian 2 stream at a time: adds containers, and the tables that they share, to the scalars. */
+export class Writer extends ScalarWriter {
+  #typeNames: string[] = [];
+  #layoutKeys: string[] = [];
+  #shared: Map<object, { by: unknown; index: number }> | undefined;
+  #nextIndex = 0;
+  #depth = 0;
+
+  override take(): Uint8Array<ArrayBuffer> {
+    if (this.#nextIndex) {
+      this.#typeNames = [];
+      this.#layoutKeys = [];
+      this.#shared = undefined;
+      this.#nextIndex = 0;
+    }
+    return super.take();
+  }
+
+  /**
+   * Call before a header. If `value` has been written `by` the same encoder, this writes a reference and returns
+   * true. The encoder counts because Java does not convert a referenced value to the type of its new place.
+   */
+  reference(value: object, by: unknown): boolean {
+    const earlier = (this.#shared ??= new Map()).get(value);
+    if (!earlier || earlier.by !== by) {
+      this.#shared.set(value, { by, index: this.#nextIndex });
+      return false;
+    }
+    this.byte(0x51);
+    this.int(earlier.index);
+    return true;
+  }
+
+  /** Lets `value` be written anew from here on; until now a reference to it closed a cycle. */
+  forget(value: object): void {
+    this.#shared?.delete(value);
+  }
+
+  listHeader(length: number, typeName: string): void {
+    this.#enter();
+    // hessian-lite 3 ignores the type in the short form, which only an array can afford.
+    const short = length < 8 && (!typeName || typeName[0] === '[');
+    this.byte(typeName ? (short ? 0x70 + length : 0x56) : short ? 0x78 + length : 0x58);
+    if (typeName) this.#type(typeName);
+    if (!short) this.int(length);
+  }
+
+  mapHeader(typeName: string): void {
+    this.#enter();
+    this.byte(typeName ? 0x4d : 0x48);
+    if (typeName) this.#type(typeName);
+  }
+
+  objectHeader(layout: ClassLayout): void {
+    this.#enter();
+    let index = this.#layoutKeys.indexOf(layout.key);
+    if (index < 0) {
+      index = this.#layoutKeys.push(layout.key) - 1;
+      this.#define(layout);
+    }
+    if (index < 16) return this.byte(0x60 + index);
+    this.byte(0x4f);
+    this.int(index);
+  }
+
+  /** Ends a list or an object. */
+  leave(): void {
+    this.#depth--;
+  }
+
+  leaveMap(): void {
+    this.byte(0x5a);
+    this.leave();
+  }
+
+  #enter(): void {
+    this.#nextIndex++;
+    if (++this.#depth > MAX_DEPTH) throw new ValueError(`values are nested more than ${MAX_DEPTH} deep`);
+  }
+
+  #type(name: string): void {
+    const index = this.#typeNames.indexOf(name);
+    if (index >= 0) return this.int(index);
+    this.#typeNames.push(name);
+    this.string(name);
+  }
+
+  #define(layout: ClassLayout): void {
+    if (layout.encoded) return this.raw(layout.encoded);
+    const start = this.length;
+    this.byte(0x43);
+    this.string(layout.name);
+    this.int(layout.fields.length);
+    for (const field of layout.fields) this.string(field);
+    layout.encoded = this.copyFrom(start);
+  }
+}
+
+let idle: Writer | undefined;
+
+/**
+ * Runs `write` on a fresh stream and returns a view of the result. The writer is lent, not shared: a getter that
+ * encodes something of its own gets another, and one that a failure left half-written is not used again.
+ */
+export function writeStream(write: (writer: Writer) => void): Uint8Array<ArrayBuffer> {
+  const writer = idle ?? new Writer();
+  idle = undefined;
+  write(writer);
+  idle = writer;
+  return writer.take();
+}

@@ -1,0 +1,68 @@
+import { DubboError, show } from './errors.ts';
+import { checkName } from './types/checks.ts';
+import type { Input } from './types/java-type.ts';
+import type { MethodDefinition, Methods, Outputs } from './types/methods.ts';
+
+/** Which service. An empty version or group means the one that was exported without. */
+export interface ServiceId {
+  readonly name: string;
+  readonly version: string;
+  readonly group: string;
+}
+
+export interface ServiceDefinition<M extends Methods = Methods> extends ServiceId {
+  readonly methods: M;
+}
+
+export interface ServiceOptions {
+  version?: string | undefined;
+  group?: string | undefined;
+}
+
+/** Describes a Java interface once, for the client, the bridge's allow-list, a provider and a mock. */
+export function defineService<M extends Methods>(
+  name: string,
+  methods: M,
+  options: ServiceOptions = {},
+): ServiceDefinition<M> {
+  const id = serviceId(name, options);
+  for (const [key, method] of Object.entries(methods)) {
+    if (!method?.parameters) throw new DubboError('invalid_argument', `${name}.${key} is not a j.method`);
+    checkName(method.name ?? key);
+    // `await` and loggers call these on any object.
+    if (/^(then|toJSON|toString|valueOf)$/.test(key)) {
+      throw new DubboError('invalid_argument', `${name}.${key} needs another key, with { name: '${key}' }`);
+    }
+  }
+  return { ...id, methods };
+}
+
+/** Reads `[group/]interface[:version]`; `options` fill in what the key leaves out. */
+export function serviceId(key: string, options: ServiceOptions = {}): ServiceId {
+  const [, group = options.group ?? '', name, version = options.version ?? ''] =
+    /^(?:([^/]*)\/)?([^:]*)(?::(.*))?$/s.exec(key)!;
+  for (const part of [group, version]) {
+    if (typeof part !== 'string') throw new DubboError('invalid_argument', `${show(part)} is not a version or group`);
+  }
+  return { name: checkName(name!), version: version === NO_VERSION ? '' : version, group };
+}
+
+/** How the wire spells an empty version. */
+export const NO_VERSION = '0.0.0';
+
+export const serviceKey = ({ name, version, group }: ServiceId): string =>
+  `${group && `${group}/`}${name}${version && `:${version}`}`;
+
+/** The last argument of an implemented method, after those from Java. */
+export interface CallContext {
+  readonly attachments: Readonly<Record<string, unknown>>;
+  /** What is put here goes back with the reply. */
+  readonly replyAttachments: Record<string, string>;
+}
+
+export type Handler<M extends MethodDefinition> = (
+  ...args: [...Outputs<M['parameters']>, context: CallContext]
+) => Input<M['result']> | Promise<Input<M['result']>>;
+
+/** One function for each method. */
+export type Implementation<M extends Methods> = { [K in keyof M]: Handler<M[K]> };

@@ -1,0 +1,22 @@
+import type { AnyType } from './java-type.ts';
+import { type Sequence, sequence } from './lists.ts';
+import { declared } from './modifiers.ts';
+import type { Primitive } from './primitive.ts';
+import { bytes } from './scalars.ts';
+import { string } from './string.ts';
+
+/** Hessian's name for an array class: `[int`, `[[string`, `[com.example.User`. */
+export function arrayWireName(javaName: string): string {
+  if (javaName.endsWith('[]')) return `[${arrayWireName(javaName.slice(0, -2))}`;
+  return /^java\.(lang\.(String|Object)|util\.Date)$/.test(javaName) ? javaName.slice(10).toLowerCase() : javaName;
+}
+
+export function array(element: Primitive<number, number, 'byte'>): typeof bytes;
+export function array(element: Primitive<string, string, 'char'>): typeof string;
+export function array<T extends AnyType>(element: T): Sequence<T>;
+export function array(element: AnyType): AnyType {
+  if (element.box === 'java.lang.Byte') return bytes;
+  if (element.box === 'java.lang.Character') return declared('char[]', string);
+  const javaName = (): string => `${element.javaName()}[]`;
+  return sequence('array', javaName, element, () => arrayWireName(javaName()));
+}

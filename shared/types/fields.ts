@@ -1,0 +1,103 @@
+import { at, show, ValueError } from '../errors.ts';
+import type { ClassDefinition, Reader } from '../hessian/reader.ts';
+import { skipValue } from '../hessian/skip.ts';
+import { ClassLayout, type Writer } from '../hessian/writer.ts';
+import { memoize } from '../memo.ts';
+import { type AnyType, type FieldTypes, setOwn } from './java-type.ts';
+
+/** How to write the objects that have these keys, in this order. */
+interface WritePlan {
+  readonly keys: readonly string[];
+  /** One for each key; none for `$class`. */
+  readonly types: readonly (AnyType | undefined)[];
+  readonly layout: ClassLayout;
+}
+
+/** Reads and writes the fields of one class. It matches names to types once per set of names, not once per object. */
+export class Fields {
+  readonly #className: string;
+  readonly #types: FieldTypes;
+  readonly #others: AnyType | undefined;
+  readonly #planFor = memoize((keys) => this.#planWrite(JSON.parse(keys)), 64);
+  #lastPlan: WritePlan | undefined;
+  #lastDefinition: ClassDefinition | undefined;
+  #lastTypes: readonly (AnyType | undefined)[] = [];
+
+  /** Without a type for the `others`, a field that `types` lacks is skipped when read and refused when written. */
+  constructor(className: string, types: FieldTypes, others?: AnyType) {
+    this.#className = className;
+    this.#types = types;
+    this.#others = others;
+  }
+
+  read(reader: Reader, definition: ClassDefinition, target: Record<string, unknown>): Record<string, unknown> {
+    const names = definition.fields;
+    if (definition !== this.#lastDefinition) {
+      this.#require(names);
+      this.#lastTypes = names.map((name) => this.#typeOf(name));
+      this.#lastDefinition = definition;
+    }
+    const types = this.#lastTypes;
+    let i = 0;
+    try {
+      for (; i < names.length; i++) {
+        const type = types[i];
+        if (type) setOwn(target, names[i]!, type.read(reader));
+        else skipValue(reader);
+      }
+    } catch (error) {
+      throw at(fieldStep(names[i]!), error);
+    }
+    return target;
+  }
+
+  /** Writes the whole object, header included. A key whose value is `undefined` is left out. */
+  write(writer: Writer, object: Record<string, unknown>): void {
+    let keys = Object.keys(object);
+    let values = Object.values(object);
+    if (values.includes(undefined)) {
+      keys = keys.filter((_, i) => values[i] !== undefined);
+      values = values.filter((value) => value !== undefined);
+    }
+    let plan = this.#lastPlan;
+    if (!plan || !sameKeys(plan.keys, keys)) plan = this.#lastPlan = this.#planFor(JSON.stringify(keys));
+    writer.objectHeader(plan.layout);
+    let i = 0;
+    try {
+      for (; i < keys.length; i++) plan.types[i]?.write(writer, values[i]);
+    } catch (error) {
+      throw at(fieldStep(keys[i]!), error);
+    }
+    writer.leave();
+  }
+
+  #planWrite(keys: readonly string[]): WritePlan {
+    const names = keys.filter((key) => key !== '$class');
+    this.#require(names);
+    const stranger = names.find((name) => !this.#typeOf(name));
+    if (stranger !== undefined) throw at(fieldStep(stranger), new ValueError(`not a field of ${this.#className}`));
+    const types = keys.map((key) => (key === '$class' ? undefined : this.#typeOf(key)));
+    return { keys, types, layout: new ClassLayout(this.#className, names) };
+  }
+
+  #typeOf(name: string): AnyType | undefined {
+    return Object.hasOwn(this.#types, name) ? this.#types[name] : this.#others;
+  }
+
+  #require(present: readonly string[]): void {
+    for (const [name, type] of Object.entries(this.#types)) {
+      if (isRequired(type) && !present.includes(name)) throw at(`.${name}`, new ValueError('missing'));
+    }
+  }
+}
+
+/** A primitive cannot be null either, but Java has a default for it. */
+export const isRequired = (type: AnyType): boolean => !type.nullable && !type.box;
+
+export const fieldStep = (name: string): string => (/^[\w$]{1,80}$/.test(name) ? `.${name}` : `[${show(name)}]`);
+
+function sameKeys(a: readonly string[], b: readonly string[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}

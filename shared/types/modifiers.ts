@@ -1,0 +1,44 @@
+import {
+  type AnyType,
+  createType,
+  type Input,
+  type JavaType,
+  type Output,
+  readOther,
+  writeOther,
+} from './java-type.ts';
+
+/** A primitive's box; any other type as it is. */
+export type Boxed<T> = T extends { readonly box: string } ? JavaType<Output<T> | null, Input<T> | null> : T;
+
+/** `j.boxed(j.long)` is `java.lang.Long`. */
+export function boxed<T extends AnyType>(type: T): Boxed<T> {
+  const { box } = type;
+  return (box ? { ...type, javaName: () => box, nullable: true, box: undefined } : type) as Boxed<T>;
+}
+
+/** Takes null out of a type, and checks that in both directions. As a field, it must also be present. */
+export function nonNull<Out, In>(type: JavaType<Out, In>): JavaType<NonNullable<Out>, NonNullable<In>> {
+  return { ...type, nullable: false, box: undefined } as JavaType<NonNullable<Out>, NonNullable<In>>;
+}
+
+/** The values of `type` for a parameter that Java declares as another class, as it does with an erased `T`. */
+export function declared<T extends AnyType>(javaName: string, type: T): Boxed<T> {
+  return { ...boxed(type), javaName: () => javaName };
+}
+
+/** A type that is defined further down, or is the one being defined. */
+export function lazy<Out, In>(get: () => JavaType<Out, In>): JavaType<Out, In> {
+  let target: JavaType<Out, In> | undefined;
+  const resolve = (): JavaType<Out, In> => (target ??= get());
+  return createType(
+    () => resolve().javaName(),
+    { kind: 'lazy', resolve },
+    function (reader) {
+      return this.nullable || reader.peek() !== 'null' ? resolve().read(reader) : readOther(this, reader);
+    },
+    function (writer, value) {
+      return this.nullable || value != null ? resolve().write(writer, value) : writeOther(this, writer, value);
+    },
+  );
+}

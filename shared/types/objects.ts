@@ -1,0 +1,133 @@
+import { show, ValueError, withArticle } from '../errors.ts';
+import type { Reader } from '../hessian/reader.ts';
+import { ClassLayout, type Writer } from '../hessian/writer.ts';
+import { memoize } from '../memo.ts';
+import { checkName, checkType } from './checks.ts';
+import { Fields } from './fields.ts';
+import {
+  type AnyType,
+  createType,
+  type FieldTypes,
+  type Input,
+  isRecord,
+  isWrapper,
+  type JavaType,
+  type Output,
+  readOther,
+  shapeOf,
+  writeOther,
+} from './java-type.ts';
+import { string } from './string.ts';
+import { untyped } from './untyped.ts';
+import { readForm, wireForm } from './wire-form.ts';
+
+type Flat<T> = { [K in keyof T]: T[K] } & {};
+type RequiredKeys<F> = {
+  [K in keyof F]: F[K] extends { box: string } ? never : null extends Input<F[K]> ? never : K;
+}[keyof F];
+
+export type ObjectOutput<F> = Flat<{ -readonly [K in keyof F]: Output<F[K]> }>;
+export type ObjectInput<F> = Flat<
+  { [K in RequiredKeys<F>]: Input<F[K]> } & {
+    [K in Exclude<keyof F, RequiredKeys<F>>]?: Input<F[K]> | undefined;
+  } & { $class?: string }
+>;
+
+export interface ObjectType<Name extends string, Out, In = Out> extends JavaType<Out | null, In | null> {
+  readonly javaName: () => Name;
+}
+
+/** A class and its subclasses. `fieldsOf` gives the codec for one of them, or throws. */
+function classType(
+  className: string,
+  shape: AnyType['shape'],
+  fieldsOf: (name: string) => Fields,
+): JavaType<never, never> {
+  function read(this: AnyType, reader: Reader): never {
+    if (reader.peek() !== 'object') return readOther(this, reader);
+    const slot = reader.enter(read);
+    const definition = reader.objectHeader();
+    const { name } = definition;
+    slot.value = reader.classNames || name !== className ? { $class: name } : {};
+    fieldsOf(name).read(reader, definition, slot.value as Record<string, unknown>);
+    reader.leave();
+    return slot.value as never;
+  }
+
+  function write(this: AnyType, writer: Writer, value: unknown): void {
+    if (!isRecord(value)) return writeOther(this, writer, value);
+    if (isWrapper(value)) return this.write(writer, isRecord(value.$) ? { ...value.$, $class: value.$class } : value.$);
+    const fields = fieldsOf((value.$class as string | undefined) ?? className);
+    if (!writer.reference(value, read)) fields.write(writer, value);
+  }
+
+  return createType(checkName(className), shape, read, write);
+}
+
+/** The codec for a subclass that has no definition: it keeps the fields that it adds, with no types. */
+const subclassesOf = (fields: FieldTypes): ((name: string) => Fields) =>
+  memoize((name) => {
+    // A JDK class extends none of the application's: the two ends disagree about this field.
+    if (/^java\.(?!lang\.\w*(Exception|Error)$)|\.caucho\.hessian\./.test(name)) {
+      throw new ValueError(`${withArticle(name)} is not the declared class`);
+    }
+    return new Fields(checkName(name), fields, untyped().any);
+  });
+
+export function object<const Name extends string, F extends FieldTypes>(
+  className: Name,
+  fields: F,
+): ObjectType<Name, ObjectOutput<F>, ObjectInput<F>> {
+  for (const [name, type] of Object.entries(fields)) checkType(type, `${className}.${name}`);
+  const own = new Fields(className, fields);
+  const subclass = subclassesOf(fields);
+  const fieldsOf = (name: string): Fields => (name === className ? own : subclass(name));
+  return classType(className, { kind: 'object', className, fields }, fieldsOf) as never;
+}
+
+/** The declared class itself carries no `$class`. */
+type Tagged<Value, Name, Base> = Flat<Value & (Name extends Base ? { $class?: Name } : { $class: Name })>;
+type MemberOutput<M, Base> = M extends ObjectType<infer Name, infer Out, never> ? Tagged<Out, Name, Base> : never;
+type MemberInput<M, Base> = M extends ObjectType<infer Name, unknown, infer In> ? Tagged<In, Name, Base> : never;
+
+/** A declared class or interface and its subclasses, told apart by `$class`. */
+export function oneOf<const Name extends string, M extends AnyType>(
+  className: Name,
+  members: readonly M[],
+): JavaType<MemberOutput<M, Name> | null, MemberInput<M, Name> | null> {
+  const fieldsOf = memoize((name) => {
+    const shapes = members.map(shapeOf).filter((shape) => shape.kind === 'object');
+    const member = shapes.find((shape) => shape.className === name);
+    if (member) return new Fields(name, member.fields);
+    throw new ValueError(`$class must be one of ${shapes.map((shape) => shape.className).join(', ')}, not ${name}`);
+  });
+  return classType(className, { kind: 'oneOf', className, members }, fieldsOf) as never;
+}
+
+export function enumType<const Constant extends string>(
+  className: string,
+  constants: readonly Constant[],
+): JavaType<Constant | null> {
+  const known = new Set<unknown>(constants);
+  const check = (name: unknown): Constant => {
+    if (known.has(name)) return name as Constant;
+    throw new ValueError(`${show(name)} is not a constant of ${className}`);
+  };
+  const forms = [wireForm(checkName(className), { name: string }, ({ name }) => check(name))];
+  const layout = new ClassLayout(className, ['name']);
+  return createType(
+    className,
+    { kind: 'enum', className, constants },
+    function (reader) {
+      return readForm(this, reader, forms);
+    },
+    function (writer, value) {
+      // `{ name }` is how a constant comes out of a call that has no definition.
+      const name = isRecord(value) && 'name' in value ? value.name : value;
+      if (typeof name !== 'string') return writeOther(this, writer, value);
+      writer.objectHeader(layout);
+      writer.string(check(name));
+      return writer.leave();
+    },
+  );
+}

@@ -1,0 +1,30 @@
+import { withArticle } from '../errors.ts';
+import type { Reader } from '../hessian/reader.ts';
+import { Fields } from './fields.ts';
+import { type AnyType, type FieldTypes, misfit, type Output, readOther, type WireForm } from './java-type.ts';
+
+/** The package of the stand-ins that hessian-lite sends for some JDK classes. */
+export const HESSIAN = 'com.alibaba.com.caucho.hessian.io.';
+
+export type Values<F> = { [K in keyof F]: NonNullable<Output<F[K]>> };
+
+export function wireForm<F extends FieldTypes>(
+  className: string,
+  types: F,
+  fromFields: (fields: Values<F>) => unknown,
+): WireForm {
+  const fields = new Fields(className, types);
+  return { className, convert: (reader, definition) => fromFields(fields.read(reader, definition, {}) as Values<F>) };
+}
+
+/** Reads an object in any one of `forms`. */
+export function readForm(type: AnyType, reader: Reader, forms: readonly WireForm[]): never {
+  if (reader.peek() !== 'object') return readOther(type, reader);
+  const slot = reader.enter(type.read);
+  const definition = reader.objectHeader();
+  const form = forms.find(({ className }) => className === definition.name);
+  if (!form) throw misfit(withArticle(definition.name), type);
+  slot.value = form.convert(reader, definition);
+  reader.leave();
+  return slot.value as never;
+}

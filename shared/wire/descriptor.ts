@@ -1,0 +1,28 @@
+import { show, ValueError } from '../errors.ts';
+import { isJavaName } from '../types/checks.ts';
+import type { AnyType } from '../types/java-type.ts';
+
+const PRIMITIVES = ['boolean', 'byte', 'char', 'short', 'int', 'long', 'float', 'double'];
+const LETTERS = 'ZBCSIJFD';
+
+/** The JVM's spelling of a parameter type: `int[]` is `[I`, and `a.B` is `La/B;`. */
+function descriptorOf(javaName: string): string {
+  if (javaName.endsWith('[]')) return `[${descriptorOf(javaName.slice(0, -2))}`;
+  return LETTERS[PRIMITIVES.indexOf(javaName)] ?? `L${javaName.replaceAll('.', '/')};`;
+}
+
+export const parametersDescriptor = (parameters: readonly AnyType[]): string =>
+  parameters.map((type) => descriptorOf(type.javaName())).join('');
+
+/** The Java names in a run of descriptors. Unlike Java, it lets no stray character pass. */
+export function parseDescriptor(descriptor: string): string[] {
+  const names = Array.from(descriptor.matchAll(/(\[{0,8})(?:([ZBCSIJFD])|L([^;]{1,500});)/gy), (match) => {
+    const [, brackets = '', letter, path = ''] = match;
+    const name = letter ? PRIMITIVES[LETTERS.indexOf(letter)] : path.replaceAll('/', '.');
+    return isJavaName(name) ? name + '[]'.repeat(brackets.length) : '';
+  });
+  if (names.length > 255 || names.map(descriptorOf).join('') !== descriptor || names.includes('')) {
+    throw new ValueError(`${show(descriptor)} is not a parameter descriptor`);
+  }
+  return names;
+}

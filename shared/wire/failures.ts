@@ -1,0 +1,120 @@
+// What a provider's failures and events mean. Java has few statuses and many texts, so the text often decides.
+import { DubboError, type ErrorCode } from '../errors.ts';
+import { Reader } from '../hessian/reader.ts';
+import { any } from '../types/any.ts';
+import { string } from '../types/string.ts';
+import { FASTJSON2, readFastjson2String } from './fastjson2.ts';
+import { type Frame, HEADER_LENGTH, HESSIAN2, SERIALIZATION, STATUS_OK } from './frame.ts';
+
+const serializations: Record<number, string> = {
+  1: 'dubbo',
+  3: 'java',
+  4: 'compactedjava',
+  5: 'json',
+  6: 'fastjson',
+  7: 'nativejava',
+  8: 'kryo',
+  9: 'fst',
+  10: 'native-hessian',
+  11: 'avro',
+  12: 'protostuff',
+  16: 'gson',
+  18: 'jackson',
+  21: 'protobuf-json',
+  22: 'protobuf',
+  23: 'fastjson2',
+  25: 'kryo2',
+  27: 'msgpack',
+  28: 'fury',
+};
+
+export const serializationName = ({ flags }: Frame): string =>
+  serializations[flags & SERIALIZATION] ?? `serialization ${flags & SERIALIZATION}`;
+
+export const USE_HESSIAN2 = 'set dubbo.protocol.serialization=hessian2 on the provider';
+
+/** The one string in a failure or an event; nothing if the body is something else. */
+export function readText(frame: Frame): string | undefined {
+  const serialization = frame.flags & SERIALIZATION;
+  try {
+    if (serialization === FASTJSON2) return readFastjson2String(frame.bytes, HEADER_LENGTH) ?? undefined;
+    if (serialization === HESSIAN2) return string.read(new Reader(frame.bytes, HEADER_LENGTH)) ?? undefined;
+  } catch {
+    // The status still says a good deal.
+  }
+  return undefined;
+}
+
+type Rule = readonly [statuses: readonly number[], text: RegExp, code: ErrorCode, ran: boolean, message: string];
+
+const POOL_FULL = "the provider's thread pool is full";
+const TPS_TEXT = /^(\S+: )?Failed to invoke service (\S+) because exceed max service tps/;
+const TPS_LIMIT = "the provider's tps limit was reached";
+
+// The first rule that fits wins. They see the first line alone and are anchored to its start, because the rest
+// repeats the caller's arguments, and taking a call that ran for one that did not would run it twice.
+// biome-ignore format: a table
+const rules: readonly Rule[] = [
+  [[100], /^/, 'overloaded', false, POOL_FULL],
+  [[80], /^\S+ExecutionException: .* error when process received event/, 'overloaded', false, POOL_FULL],
+  [[70], TPS_TEXT, 'overloaded', false, TPS_LIMIT],
+  [[70], /^\S+: Failed to invoke method \S+ in provider \S+ cause: The service using threads greater than/, 'overloaded', false, "the provider's executes limit was reached"],
+  [[70], /^\S+: Not found exported service: \S+ in \[\]/, 'unavailable', false, 'the provider is shutting down'],
+  [[70], /^\S+: Not found exported service/, 'not_found', false, 'the provider does not export this service, version and group'],
+  [[70], /^\S+: Failed to invoke remote proxy method \S+ to \S+ cause: Not found method/, 'not_found', false, 'the provider has no such method'],
+  [[70], /^\S+: (\S+NoSuchMethodException: )?(No such method|Not unique method for)/, 'not_found', false, 'the provider has no such method, or several of that name'],
+  [[70], /^\S+: Invalid token!/, 'forbidden', false, 'the provider refused the token; give it in the address, as ?token='],
+  [[40], /^Fail to decode request due to: \S+ Service( \S+)? not found/, 'not_found', false, 'the provider has no such service, or no such method with these parameter types'],
+  [[40], /^Fail to decode request due to: \S+ (Unexpected serialization id|Unrecognized serialize type)/, 'bad_request', false, `the provider refused hessian2; ${USE_HESSIAN2}`],
+  [[40], /^Fail to decode request due to: .*callback instances num exceed/, 'bad_request', false, "the provider's callbacks limit was reached"],
+  [[40], /^/, 'bad_request', false, 'the provider could not decode the request: it has no such service or version, no such method with these parameter types, or an argument does not fit'],
+  [[60], /^/, 'not_found', false, 'the provider does not export this service'],
+  [[25, 50], /Data length too large/, 'payload_too_large', true, "the result is larger than the provider's payload limit"],
+  [[25, 50], /^/, 'bad_response', true, 'the provider could not encode the result: a class in it may not be Serializable, or not on its allow-list'],
+];
+
+/**
+ * The failure that a provider's response stands for, or nothing if it is a result for the caller to read.
+ * Its message is safe to show to anyone. Java's own text, with its addresses and tokens, is its `cause`.
+ */
+export function providerFailure(frame: Frame, methodName: string): DubboError | undefined {
+  const isHessian = (frame.flags & SERIALIZATION) === HESSIAN2;
+  if (frame.status === STATUS_OK) {
+    if (isHessian) return isException(frame) ? tpsRefusal(frame, methodName) : undefined;
+    const message = `the result is in ${serializationName(frame)}; ${USE_HESSIAN2}`;
+    return new DubboError('bad_response', message, { mayHaveRun: true });
+  }
+  const text = readText(frame);
+  const firstLine = text?.slice(0, 4096).split('\n', 1)[0] ?? '';
+  const rule = rules.find(([statuses, pattern]) => statuses.includes(frame.status) && pattern.test(firstLine));
+  const [, , code, mayHaveRun, message] = rule ?? [
+    0,
+    0,
+    'provider_error',
+    true,
+    `the provider failed with status ${frame.status}`,
+  ];
+  const advice =
+    text === undefined && !isHessian ? ` (its reason is in ${serializationName(frame)}; ${USE_HESSIAN2})` : '';
+  return new DubboError(code, message + advice, { mayHaveRun, cause: text === undefined ? text : new Error(text) });
+}
+
+/** Whether a status 20 body opens with flag 0 or 3. */
+export const isException = ({ bytes }: Frame): boolean =>
+  bytes[HEADER_LENGTH] === 0x90 || bytes[HEADER_LENGTH] === 0x93;
+
+/**
+ * Since 3.2.5 the tps limit answers like a method that threw. The text must name this very method: a method that
+ * ran may be passing on the refusal of a call of its own.
+ */
+function tpsRefusal(frame: Frame, methodName: string): DubboError | undefined {
+  let thrown: unknown;
+  try {
+    thrown = any.read(new Reader(frame.bytes, HEADER_LENGTH + 1));
+  } catch {
+    return undefined;
+  }
+  if (!(thrown instanceof DubboError) || !thrown.javaClass?.endsWith('.dubbo.rpc.RpcException')) return undefined;
+  const refused = TPS_TEXT.exec(thrown.message)?.[2];
+  return refused === methodName ? new DubboError('overloaded', TPS_LIMIT, { cause: thrown }) : undefined;
+}

@@ -1,0 +1,86 @@
+import { int32At } from '../hessian/scalar-reader.ts';
+import { type Writer, writeStream } from '../hessian/writer.ts';
+
+export const HEADER_LENGTH = 16;
+/** Dubbo's default for the largest body. */
+export const DEFAULT_PAYLOAD = 8 * 1024 * 1024;
+
+// The bits of the header's third byte.
+export const REQUEST = 0x80;
+export const TWO_WAY = 0x40;
+export const EVENT = 0x20;
+export const SERIALIZATION = 0x1f;
+export const HESSIAN2 = 2;
+
+export const STATUS_OK = 20;
+
+/** A request id, as two unsigned halves: the socket's prefix and its counter. */
+export interface RequestId {
+  readonly idHigh: number;
+  readonly idLow: number;
+}
+
+/** A map key for an id. A number is faster, but holds only 53 bits. */
+export const idKey = ({ idHigh, idLow }: RequestId): number | string =>
+  idHigh < 2 ** 21 ? idHigh * 2 ** 32 + idLow : `${idHigh}:${idLow}`;
+
+/** The id as Java prints it. */
+export const formatId = ({ idHigh, idLow }: RequestId): string => `${(BigInt(idHigh | 0) << 32n) | BigInt(idLow)}`;
+
+export class Frame implements RequestId {
+  /** Header and body; only the header if the body was over the limit. */
+  readonly bytes: Uint8Array;
+  readonly flags: number;
+  readonly status: number;
+  readonly idHigh: number;
+  readonly idLow: number;
+  readonly bodyLength: number;
+
+  constructor(bytes: Uint8Array) {
+    this.bytes = bytes;
+    this.flags = bytes[2]!;
+    this.status = bytes[3]!;
+    this.idHigh = int32At(bytes, 4) >>> 0;
+    this.idLow = int32At(bytes, 8) >>> 0;
+    this.bodyLength = int32At(bytes, 12);
+  }
+
+  get isOversized(): boolean {
+    return this.bytes.length < HEADER_LENGTH + this.bodyLength;
+  }
+}
+
+export function writeHeader(writer: Writer, flags: number, status: number, id: RequestId, bodyLength: number): void {
+  writer.rawInt32((0xdabb << 16) | (flags << 8) | status);
+  writer.rawInt32(id.idHigh);
+  writer.rawInt32(id.idLow);
+  writer.rawInt32(bodyLength);
+}
+
+export function setInt32(bytes: Uint8Array, start: number, value: number): void {
+  for (let i = 0; i < 4; i++) bytes[start + i] = value >> (24 - 8 * i);
+}
+
+/** Builds a whole Hessian 2 frame. */
+export function buildFrame(
+  flags: number,
+  status: number,
+  id: RequestId,
+  writeBody: (writer: Writer) => void,
+): Uint8Array<ArrayBuffer> {
+  const bytes = writeStream((writer) => {
+    writeHeader(writer, flags | HESSIAN2, status, id, 0);
+    writeBody(writer);
+  });
+  setInt32(bytes, 12, bytes.length - HEADER_LENGTH);
+  return bytes;
+}
+
+export const heartbeat = (id: RequestId): Uint8Array<ArrayBuffer> =>
+  buildFrame(REQUEST | TWO_WAY | EVENT, 0, id, (writer) => writer.null());
+
+export const heartbeatReply = (id: RequestId): Uint8Array<ArrayBuffer> =>
+  buildFrame(EVENT, STATUS_OK, id, (writer) => writer.null());
+
+/** A two-way event; Dubbo has no other. */
+export const isHeartbeat = ({ flags }: Frame): boolean => (flags & ~SERIALIZATION) === (REQUEST | TWO_WAY | EVENT);
