@@ -1,7 +1,7 @@
 import type { ConnectionState, Transport } from '../shared/calls/call.ts';
 import { DubboError } from '../shared/errors.ts';
 import { memoize } from '../shared/memo.ts';
-import { type ServiceDefinition, type ServiceId, type ServiceOptions, serviceId } from '../shared/service.ts';
+import { type ServiceDefinition, type ServiceId, serviceId } from '../shared/service.ts';
 import { checkName } from '../shared/types/checks.ts';
 import { isRecord, type Output } from '../shared/types/java-type.ts';
 import { checkTimeout, type Inputs, type MethodDefinition, type Methods, method } from '../shared/types/methods.ts';
@@ -9,7 +9,7 @@ import { untyped } from '../shared/types/untyped.ts';
 import type { Attachments } from '../shared/wire/request.ts';
 import { attempt } from './attempt.ts';
 import { RequestEncoder } from './encode-request.ts';
-import type { CallOptions, Interceptor, Invoke } from './invocation.ts';
+import type { CallOptions, Interceptor, Invoke, UntypedCall } from './invocation.ts';
 import { PendingCall } from './pending-call.ts';
 import { type Dial, SocketTransport, type Token } from './socket-transport.ts';
 
@@ -29,19 +29,6 @@ export interface ClientOptions {
   interceptors?: readonly Interceptor[] | undefined;
   /** Put `$class` on every object in a result. */
   classNames?: boolean | undefined;
-}
-
-/** A call with no definition. */
-export interface UntypedCall extends ServiceOptions {
-  service: string;
-  method: string;
-  /** The parameters as Java declares them, generics included. */
-  types?: readonly string[] | undefined;
-  args?: readonly unknown[] | undefined;
-  /** The result's Java type; without it, the wire decides. */
-  returns?: string | undefined;
-  idempotent?: boolean | undefined;
-  oneWay?: boolean | undefined;
 }
 
 export type ServiceProxy<M extends Methods> = {
@@ -117,6 +104,19 @@ export function createClientWith(dial: Dial, defaults: ClientOptions): Client {
     });
   }
 
+  function invokeUntyped({ args = [], ...call }: UntypedCall, options?: CallOptions): Promise<unknown> {
+    if (call.generic) {
+      const withDefaults = { classNames: defaults.classNames, ...options };
+      return import('./generic.ts').then(({ callGeneric }) =>
+        callGeneric(invokeUntyped, { ...call, args }, withDefaults),
+      );
+    }
+    return attempt(call, 'invalid_argument', () => {
+      const [service, definition] = untypedMethod(JSON.stringify(call));
+      return start(service, call.method, definition, args, options);
+    });
+  }
+
   return {
     // A plain object, not a `Proxy`: it answers to nothing but its methods, so it is safe to await and to log.
     service: (service) =>
@@ -132,11 +132,7 @@ export function createClientWith(dial: Dial, defaults: ClientOptions): Client {
         ]),
       ) as never,
 
-    invoke: ({ args = [], ...call }, options) =>
-      attempt(call, 'invalid_argument', () => {
-        const [service, definition] = untypedMethod(JSON.stringify(call));
-        return start(service, call.method, definition, args, options) as Promise<never>;
-      }),
+    invoke: invokeUntyped as Client['invoke'],
 
     get state() {
       return transport.state;

@@ -15,7 +15,8 @@ export class RequestEncoder {
 
   encode(call: Invocation): Request {
     const { definition, timeout } = call;
-    let { attachments } = call;
+    // A copy: the call may wait, and what the user changes meanwhile is not part of it.
+    let attachments = call.attachments && { ...call.attachments };
     checkTimeout(timeout);
     for (const key in attachments) {
       const value = attachments[key];

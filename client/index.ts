@@ -6,8 +6,8 @@ export { DubboError, type ErrorCode } from '../shared/errors.ts';
 export * as j from '../shared/j.ts';
 export { type CallContext, defineService, type Implementation, type ServiceDefinition } from '../shared/service.ts';
 export type { Input, JavaType, Output } from '../shared/types/java-type.ts';
-export type { Client, ClientOptions, ServiceProxy, UntypedCall } from './client.ts';
-export type { CallOptions, Interceptor, Invocation } from './invocation.ts';
+export type { Client, ClientOptions, ServiceProxy } from './client.ts';
+export type { CallOptions, Interceptor, Invocation, UntypedCall } from './invocation.ts';
 
 /** The client connects at its first call. */
 export const createClient = (options: ClientOptions): Client => createClientWith((url) => new WebSocket(url), options);

@@ -1,4 +1,5 @@
 import type { DubboError } from '../shared/errors.ts';
+import type { ServiceOptions } from '../shared/service.ts';
 import type { MethodDefinition } from '../shared/types/methods.ts';
 import type { Attachments } from '../shared/wire/request.ts';
 import type { ResultOptions } from '../shared/wire/response.ts';
@@ -11,6 +12,21 @@ export interface CallOptions extends ResultOptions {
   attachments?: Attachments | undefined;
   /** Called when the connection behind a `j.callback` argument ends. Register the listener again to go on. */
   onListenerLost?: ((error: DubboError) => void) | undefined;
+}
+
+/** A call with no definition. */
+export interface UntypedCall extends ServiceOptions {
+  service: string;
+  method: string;
+  /** The parameters as Java declares them, generics included. */
+  types?: readonly string[] | undefined;
+  args?: readonly unknown[] | undefined;
+  /** The result's Java type; without it, the wire decides. */
+  returns?: string | undefined;
+  idempotent?: boolean | undefined;
+  oneWay?: boolean | undefined;
+  /** Has the provider convert plain values itself, by `$invoke`; `types` is then needed only for an overload. For `direct()`. */
+  generic?: boolean | undefined;
 }
 
 /** A call before it is encoded, with the client's defaults filled in. */

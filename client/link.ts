@@ -165,7 +165,7 @@ export class Link {
         break;
       }
       case 'lost':
-        this.#listeners.lose(new DubboError('connection_lost', message.message), message.listener);
+        this.#listeners.lose(new DubboError(message.code, message.message), message.listener);
         this.#holdForListeners();
         break;
       case 'warning':

@@ -1,46 +1,8 @@
 // The `dubbo-ws` entry point in Node: the same client, on sockets that do not keep a finished script running.
-import { subscribe } from 'node:diagnostics_channel';
-import type { Socket } from 'node:net';
-import { WebSocket as FallbackWebSocket } from 'ws';
 import { type Client, type ClientOptions, createClientWith } from './client.ts';
+import { dial } from './node-dial.ts';
 
 export * from './index.ts';
 
 /** The client connects at its first call. */
 export const createClient = (options: ClientOptions): Client => createClientWith(dial, options);
-
-function dial(url: string): WebSocket {
-  // Read at each dial, because mocks such as msw replace the global.
-  if (typeof WebSocket === 'undefined') return dialWithFallback(url);
-  const socket = new WebSocket(url);
-  unrefOnHandshake(new URL(url));
-  return socket;
-}
-
-function dialWithFallback(url: string): WebSocket {
-  const socket = new FallbackWebSocket(url, {
-    perMessageDeflate: false,
-    finishRequest: (request) => request.on('socket', (connection) => connection.unref()).end(),
-    // Its wait for the peer's goodbye holds a timer, and the peer may be gone.
-    closeTimeout: 500,
-  } as FallbackWebSocket.ClientOptions);
-  return socket as unknown as WebSocket;
-}
-
-interface Handshake {
-  request: { upgrade: string | null; origin: string | URL; path: string };
-  socket: Socket;
-}
-
-const bridges = new Set<string>();
-
-/** Node's own `WebSocket` has no `unref`, but its HTTP client announces the socket of each handshake. */
-function unrefOnHandshake({ host, pathname, search }: URL): void {
-  if (!bridges.size) {
-    subscribe('undici:client:sendHeaders', (message) => {
-      const { request, socket } = message as Handshake;
-      if (request.upgrade && bridges.has(new URL(request.origin).host + request.path)) socket.unref();
-    });
-  }
-  bridges.add(host + pathname + search);
-}

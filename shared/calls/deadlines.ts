@@ -19,7 +19,7 @@ export class Deadlines {
 
   /** Call it again after a change of the call's timeout. */
   watch(call: Call): void {
-    call.onSettled = this.#forget;
+    call.onSettled = this.forget;
     if (this.#calls.add(call).size === 1) keepAlive(this.#timer, true);
     if (call.deadline < this.#due) this.#wakeAt(call.deadline);
   }
@@ -29,7 +29,7 @@ export class Deadlines {
     clearTimeout(this.#timer);
   }
 
-  readonly #forget = (call: Call): void => {
+  readonly forget = (call: Call): void => {
     this.#calls.delete(call);
     if (!this.#calls.size) keepAlive(this.#timer, false);
   };

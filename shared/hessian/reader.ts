@@ -10,14 +10,15 @@ export interface ClassDefinition {
   readonly encoded: Uint8Array;
 }
 
-export interface Decoder<T = unknown> {
-  readonly read: (reader: Reader) => T;
+export interface Decoder<T = unknown, R = Reader> {
+  readonly read: (reader: R) => T;
 }
 
 /** One reading of a list, map or object, for the references that point at it. */
 export interface Slot {
   readonly start: number;
-  readonly read: Decoder['read'];
+  /** The decoder's function, for its identity. */
+  readonly read: unknown;
   value: unknown;
   /** Whether a reference has been given `value`. */
   followed: boolean;
@@ -53,7 +54,7 @@ export class Reader extends ScalarReader {
   }
 
   /** Call before the header of a list, map or object, and `leave` after its last member. */
-  enter(read: Decoder['read'], value?: unknown): Slot {
+  enter(read: unknown, value?: unknown): Slot {
     if (++this.#depth > this.maxDepth) throw new ValueError(`values are nested more than ${this.maxDepth} deep`);
     const index = this.#nextSlot++;
     const other = index < this.#slots.length ? this.#slots[index] : undefined;
@@ -96,7 +97,7 @@ export class Reader extends ScalarReader {
    * bytes are read again with this decoder, so a reference always gives what the value itself would have given.
    * `alike` are the decoders that `decoder` hands values on to.
    */
-  follow<T>(decoder: Decoder<T>, ...alike: Decoder[]): T {
+  follow<T>(decoder: Decoder<T, this>, ...alike: Decoder[]): T {
     this.position++;
     const index = this.int();
     const target = lookUp(this.#slots, index < this.#nextSlot ? index : -1, 'reference');

@@ -4,7 +4,7 @@ import type { AnyType } from './java-type.ts';
 
 const NAME = /^[\p{L}_$][\p{L}\p{N}_$]*(\.[\p{L}_$][\p{L}\p{N}_$]*)*$/u;
 
-export const isJavaName = (text: unknown): text is string => typeof text === 'string' && NAME.test(text);
+export const isJavaName = (text: unknown): boolean => typeof text === 'string' && NAME.test(text);
 
 export function checkType(type: AnyType | undefined, place: string): void {
   if (!type?.shape) throw new DubboError('invalid_argument', `${place}: ${show(type)} is not a j type`);

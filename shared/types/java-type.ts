@@ -55,6 +55,7 @@ export interface CallbackShape {
 export interface ValueShape {
   kind: 'value';
   as: 'string' | 'bigint' | 'Date';
+  className: string;
   wireClass: string;
   fields: FieldTypes;
   fromFields: (fields: never) => unknown;

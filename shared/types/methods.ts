@@ -10,6 +10,8 @@ export interface MethodOptions {
   /** The call resolves once it is sent. Nothing comes back, not even a failure. */
   oneWay?: boolean | undefined;
   timeout?: number | undefined;
+  /** For consoles and help texts; they play no part in a call. */
+  parameterNames?: readonly string[] | undefined;
 }
 
 export interface MethodDefinition<P extends readonly AnyType[] = readonly AnyType[], R extends AnyType = AnyType>

@@ -2,7 +2,7 @@ import { DubboError } from '../errors.ts';
 import type { ClassDefinition } from '../hessian/reader.ts';
 
 /** By its fields, since the name of an exception's class need not say what it is. */
-export const isThrowable = ({ fields }: ClassDefinition): boolean =>
+export const isThrowable = ({ fields }: Pick<ClassDefinition, 'fields'>): boolean =>
   fields.includes('stackTrace') && fields.includes('detailMessage');
 
 /** Made before its fields are read, because an exception with no cause has itself in that field. */

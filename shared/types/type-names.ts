@@ -52,7 +52,7 @@ export function parseTypeName(text: string, otherClass: (javaName: string) => An
 
   function parse(): AnyType {
     if (take('?')) return take('extends') || take('super') ? parse() : any;
-    const name = tokens.shift();
+    const name = tokens.shift() ?? '';
     if (!isJavaName(name)) return fail();
     const parameters: AnyType[] = [];
     if (take('<')) {

@@ -37,7 +37,7 @@ export function valueClass<F extends FieldTypes, Out, In = Out>(options: ValueCl
   const codec = new Fields(wireClass, fields);
   return createType<Out | null, In | null>(
     javaName,
-    { kind: 'value', as, wireClass, fields, fromFields, toFields, forms },
+    { kind: 'value', as, className: javaName, wireClass, fields, fromFields, toFields, forms },
     function (reader) {
       return readForm(this, reader, forms);
     },

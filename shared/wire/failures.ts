@@ -77,10 +77,10 @@ const rules: readonly Rule[] = [
  * The failure that a provider's response stands for, or nothing if it is a result for the caller to read.
  * Its message is safe to show to anyone. Java's own text, with its addresses and tokens, is its `cause`.
  */
-export function providerFailure(frame: Frame, methodName: string): DubboError | undefined {
+export function providerFailure(frame: Frame, service: string, method: string): DubboError | undefined {
   const isHessian = (frame.flags & SERIALIZATION) === HESSIAN2;
   if (frame.status === STATUS_OK) {
-    if (isHessian) return isException(frame) ? tpsRefusal(frame, methodName) : undefined;
+    if (isHessian) return isException(frame) ? tpsRefusal(frame, `${service}.${method}`) : undefined;
     const message = `the result is in ${serializationName(frame)}; ${USE_HESSIAN2}`;
     return new DubboError('bad_response', message, { mayHaveRun: true });
   }

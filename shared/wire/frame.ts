@@ -82,5 +82,9 @@ export const heartbeat = (id: RequestId): Uint8Array<ArrayBuffer> =>
 export const heartbeatReply = (id: RequestId): Uint8Array<ArrayBuffer> =>
   buildFrame(EVENT, STATUS_OK, id, (writer) => writer.null());
 
+/** Tells a consumer to start no new calls here. */
+export const readOnlyEvent = (): Uint8Array<ArrayBuffer> =>
+  buildFrame(REQUEST | EVENT, 0, { idHigh: 0, idLow: 0 }, (writer) => writer.string('R'));
+
 /** A two-way event; Dubbo has no other. */
 export const isHeartbeat = ({ flags }: Frame): boolean => (flags & ~SERIALIZATION) === (REQUEST | TWO_WAY | EVENT);

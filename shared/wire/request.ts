@@ -4,7 +4,6 @@ import { skipValue } from '../hessian/skip.ts';
 import { type Writer, writeStream } from '../hessian/writer.ts';
 import { NO_VERSION } from '../service.ts';
 import type { AnyType } from '../types/java-type.ts';
-import { string } from '../types/string.ts';
 import { parseDescriptor } from './descriptor.ts';
 
 export type Attachments = Readonly<Record<string, string>>;
@@ -30,9 +29,21 @@ export function encodeHead(service: string, version: string, method: string, des
   }).slice();
 }
 
+/** Strings and nothing else: a class definition before one would shift the numbers that the arguments use. */
 export function readHead(reader: Reader): RequestHead {
-  const [protocol, service, version, method, descriptor] = Array.from({ length: 5 }, () => string.read(reader) ?? '');
-  return { protocol, service, version: version === NO_VERSION ? '' : version, method, descriptor } as RequestHead;
+  const protocol = reader.string();
+  const service = reader.string();
+  let version = '';
+  // A callback has null here.
+  if (reader.bytes[reader.position] === 0x4e) reader.position++;
+  else version = reader.string();
+  return {
+    protocol,
+    service,
+    version: version === NO_VERSION ? '' : version,
+    method: reader.string(),
+    descriptor: reader.string(),
+  };
 }
 
 export function writeAttachmentEntries(writer: Writer, attachments: Attachments | undefined): void {
@@ -59,7 +70,7 @@ export function writeArguments(writer: Writer, types: readonly AnyType[], args: 
   }
 }
 
-export function readArguments(reader: Reader, decoders: readonly Decoder[]): unknown[] {
+export function readArguments<R extends Reader>(reader: R, decoders: readonly Decoder<unknown, R>[]): unknown[] {
   const args: unknown[] = [];
   try {
     for (const decoder of decoders) args.push(decoder.read(reader));

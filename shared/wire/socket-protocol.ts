@@ -1,4 +1,6 @@
 // What a bridge and its clients say to each other beside Dubbo frames. docs/protocol.md describes it.
+import type { Description } from '../description.ts';
+import type { ErrorCode } from '../errors.ts';
 
 export const SOCKET_PATH = '/dubbo';
 
@@ -20,11 +22,13 @@ export type BridgeMessage =
   | { type: 'authenticated'; expiresIn?: number }
   /** The call with this counter named no timeout, and its provider advertises one above the default. */
   | { type: 'timeout'; call: number; timeout: number }
-  | { type: 'lost'; listener: number; message: string }
+  | { type: 'lost'; listener: number; code: ErrorCode; message: string }
+  | { type: 'description'; description: Description }
+  | { type: 'undescribed'; code: ErrorCode; message: string }
   /** Something was dropped that has no reply to report it in. */
   | { type: 'warning'; message: string };
 
-export type ClientMessage = { type: 'auth'; token: string };
+export type ClientMessage = { type: 'auth'; token: string } | { type: 'describe' };
 
 /** Gives nothing for text that is not a JSON object. */
 export function parseMessage<T>(text: string): T | undefined {

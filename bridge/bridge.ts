@@ -1,0 +1,141 @@
+import type { IncomingMessage, Server } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { DubboError } from '../shared/errors.ts';
+import { DEFAULT_HEARTBEAT } from '../shared/timers.ts';
+import { DEFAULT_PAYLOAD } from '../shared/wire/frame.ts';
+import { SOCKET_PATH } from '../shared/wire/socket-protocol.ts';
+import { Gateway, NEEDS_AUTHENTICATION, refuseUpgrade } from './gateway/gateway.ts';
+import { isLoopback } from './gateway/origins.ts';
+import { createHttpServer, type Health, healthRoutes, metricsRoute, pathOf } from './http.ts';
+import { listenOn } from './listen.ts';
+import { Metrics } from './metrics.ts';
+import { type BridgeOptions, bridgeSchema, type ListenOptions, listenSchema } from './options.ts';
+import { addressOf } from './router/directory.ts';
+import { endpointAt, parseAddress } from './router/fixed-directory.ts';
+import { Router } from './router/router.ts';
+import { openDirectory } from './routing.ts';
+import { validate } from './validate.ts';
+
+export interface Listening {
+  /** What a client connects to. */
+  readonly url: string;
+  readonly port: number;
+}
+
+export interface Bridge {
+  /** Serves `/dubbo`, `/healthz` and `/readyz` on a server of its own. */
+  listen(options?: ListenOptions): Promise<Listening>;
+  /** Takes the WebSockets that ask a server of yours for `/dubbo`, and leaves it everything else. */
+  attach(server: Server): void;
+  health(): Health;
+  /** Tells clients to move, lets pending calls finish, then closes all that it opened. */
+  close(): Promise<void>;
+}
+
+export function createBridge(input: BridgeOptions): Bridge {
+  const options = validate(bridgeSchema, input, 'createBridge');
+  const { logger, limits } = options;
+  const addresses = options.providers.map(parseAddress);
+  if (!addresses.length && options.registry === undefined) {
+    throw new DubboError('invalid_argument', 'a bridge needs a provider (--provider) or a registry (--registry)');
+  }
+  const directory = openDirectory(addresses, options.registry, options);
+  const router = new Router(directory, {
+    ...options,
+    abandonedFor: limits.abandoned,
+    listenerConnections: limits.listenerConnections,
+  });
+  const metrics: Metrics | undefined = options.metrics && new Metrics(router, () => gateway.sessions.size);
+  const payload =
+    options.payload ?? Math.max(DEFAULT_PAYLOAD, ...addresses.map(({ parameters }) => Number(parameters.payload ?? 0)));
+  const gateway = new Gateway(
+    { ...options, payload, heartbeat: options.heartbeat ?? DEFAULT_HEARTBEAT },
+    router,
+    logger,
+    metrics?.observe,
+  );
+  const detachers: (() => void)[] = [];
+  const ownServers: Server[] = [];
+  let started: Promise<void> | undefined;
+  let closed: Promise<void> | undefined;
+
+  function health(): Health {
+    const connections = [...router.pool.connections];
+    const hasProviders =
+      options.registry === undefined
+        ? !connections.length || connections.some((it) => it.phase === 'open' || it.phase === 'idle')
+        : directory.status !== 'connecting';
+    return {
+      ready: !gateway.isClosing && hasProviders,
+      providers: directory.status,
+      sockets: gateway.sessions.size,
+      calls: router.calls,
+      unanswered: connections.reduce((sum, { pending }) => sum + pending, 0),
+    };
+  }
+
+  async function serve(server: Server, host: string, port: number): Promise<number> {
+    const bound = await listenOn(server, host, port);
+    ownServers.push(server.on('error', (error) => logger.error({ reason: error.message }, 'listener failed')));
+    return bound;
+  }
+
+  /** Connects ahead of the first call, so that a wrong address shows at once. */
+  async function start(): Promise<void> {
+    directory.start();
+    for (const address of addresses) router.pool.keepShared(endpointAt(address, { name: '', version: '', group: '' }));
+    if (!metrics || !options.metrics) return;
+    const { host, port } = options.metrics;
+    const bound = await serve(
+      createHttpServer(undefined, metricsRoute(metrics, host, healthRoutes(health))),
+      host,
+      port,
+    );
+    logger.info({ url: `http://${addressOf({ host, port: bound })}/metrics` }, 'metrics are served');
+  }
+
+  function takeSockets(server: Server): void {
+    const onUpgrade = (request: IncomingMessage, connection: Duplex, head: Buffer): void => {
+      if (pathOf(request) === SOCKET_PATH) gateway.upgrade(request, connection, head);
+      else if (server.listenerCount('upgrade') === 1)
+        refuseUpgrade(connection, '404 Not Found', `the path is ${SOCKET_PATH}`);
+    };
+    server.on('upgrade', onUpgrade);
+    detachers.push(() => server.off('upgrade', onUpgrade));
+  }
+
+  async function close(): Promise<void> {
+    // A proxy in front goes on to the next bridge when this port refuses it.
+    const stopped = ownServers.map((server) => new Promise((resolve) => server.close(resolve)));
+    await gateway.drain(options.shutdownTimeout);
+    await router.close();
+    gateway.close();
+    for (const detach of detachers) detach();
+    for (const server of ownServers) server.closeAllConnections();
+    await Promise.all(stopped);
+  }
+
+  return {
+    async listen(given = {}) {
+      const {
+        port = options.port ?? 8080,
+        host = options.host ?? '127.0.0.1',
+        tls = options.tls,
+      } = validate(listenSchema, given, 'listen');
+      if (closed) throw new DubboError('closed', 'the bridge is closed');
+      if (!isLoopback(host) && !gateway.mayFaceNetwork)
+        throw new DubboError('invalid_argument', `cannot listen on ${host}: ${NEEDS_AUTHENTICATION}`);
+      const server = createHttpServer(tls, healthRoutes(health));
+      takeSockets(server);
+      const bound = await serve(server, host, port);
+      await (started ??= start());
+      return { url: `${tls ? 'wss' : 'ws'}://${addressOf({ host, port: bound })}${SOCKET_PATH}`, port: bound };
+    },
+    attach(server) {
+      takeSockets(server);
+      (started ??= start()).catch((error: Error) => logger.error({ reason: error.message }, 'metrics are not served'));
+    },
+    health,
+    close: () => (closed ??= close()),
+  };
+}

@@ -1,0 +1,25 @@
+import type { z } from 'zod';
+import type { Transport } from '../shared/calls/call.ts';
+import { DubboError } from '../shared/errors.ts';
+import { parseAddress } from './router/fixed-directory.ts';
+import { Router } from './router/router.ts';
+import { openDirectory, routingSchema } from './routing.ts';
+import { validate } from './validate.ts';
+
+export type DirectOptions = z.input<typeof routingSchema>;
+
+/**
+ * A transport that calls providers from this process, with no bridge. It takes `dubbo://` addresses, or a registry's,
+ * and opens nothing before the first call.
+ */
+export function direct(target: string | readonly string[], options: DirectOptions = {}): Transport {
+  const routing = validate(routingSchema.strict(), options, 'direct');
+  const targets = [target].flat();
+  const registries = targets.filter((address) => /^(?!dubbo:)\w+:\/\//i.test(address));
+  if (!targets.length || registries.length > 1) {
+    throw new DubboError('invalid_argument', 'direct takes dubbo:// addresses and at most one registry');
+  }
+  const addresses = targets.filter((address) => address !== registries[0]).map(parseAddress);
+  const directory = openDirectory(addresses, registries[0], routing);
+  return new Router(directory, { ...routing, abandonedFor: 0, listenerConnections: Infinity });
+}

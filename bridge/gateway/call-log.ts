@@ -1,0 +1,65 @@
+import type { RemoteMethod } from '../../shared/calls/call.ts';
+import { type DubboError, messageOf } from '../../shared/errors.ts';
+import { formatId, type RequestId } from '../../shared/wire/frame.ts';
+import { type Logger, redactSecrets } from '../logger.ts';
+import { TokenBucket } from './token-bucket.ts';
+
+const MAX_DETAIL = 16_384;
+
+export interface Peer {
+  readonly address: string;
+  readonly subject: string | undefined;
+}
+
+/** Logs what clients are not told. They decide how many lines there would be, so the rate is bounded. */
+export class CallLog {
+  readonly #logger: Logger;
+  readonly #lines = new TokenBucket(200, 2000);
+  #suppressed = 0;
+
+  constructor(logger: Logger) {
+    this.#logger = logger;
+  }
+
+  /** `getError` is not called for a line that is suppressed. */
+  failure(peer: Peer, id: RequestId, method: RemoteMethod | undefined, getError: () => DubboError): void {
+    if (!this.#admit()) return;
+    const { code, message, mayHaveRun, cause, stack } = getError();
+    const detail = code === 'remote_exception' ? stackWithCauses(stack, cause) : cause && messageOf(cause);
+    this.#logger[mayHaveRun && code !== 'remote_exception' ? 'warn' : 'info'](
+      {
+        id: formatId(id),
+        ...this.#who(peer),
+        service: method?.serviceKey,
+        method: method?.name,
+        code,
+        reason: clean(message),
+        detail: typeof detail === 'string' ? clean(detail) : undefined,
+      },
+      'call failed',
+    );
+  }
+
+  event(peer: Peer, message: string, reason: string): void {
+    if (this.#admit()) this.#logger.info({ ...this.#who(peer), reason: clean(reason) }, message);
+  }
+
+  #who({ address, subject }: Peer): object {
+    const suppressed = this.#suppressed || undefined;
+    this.#suppressed = 0;
+    return { address, subject, suppressed };
+  }
+
+  #admit(): boolean {
+    if (this.#lines.take()) return true;
+    this.#suppressed++;
+    return false;
+  }
+}
+
+const clean = (text: string): string => redactSecrets(text.slice(0, MAX_DETAIL));
+
+function stackWithCauses(stack: string | undefined, cause: unknown, depth = 8): string {
+  if (!(cause instanceof Error) || !depth) return stack ?? '';
+  return `${stack}\nCaused by: ${stackWithCauses(cause.stack, cause.cause, depth - 1)}`;
+}

@@ -1,0 +1,95 @@
+import { Call, DEFAULT_TIMEOUT, type Request } from '../../shared/calls/call.ts';
+import { type DubboError, type ErrorCode, toDubboError } from '../../shared/errors.ts';
+import { Reader } from '../../shared/hessian/reader.ts';
+import { any } from '../../shared/types/any.ts';
+import { isException } from '../../shared/wire/failures.ts';
+import { type Frame, HEADER_LENGTH, type RequestId, setInt32 } from '../../shared/wire/frame.ts';
+import type { Caller, GatewayContext } from './context.ts';
+import type { Quota } from './quotas.ts';
+import { withoutStackTraces } from './redact.ts';
+import { reportFailure, seenByClient } from './replies.ts';
+
+/** The calls of one socket. */
+export interface CallOwner {
+  readonly context: GatewayContext;
+  readonly caller: Caller;
+  /** Those that the client still waits for. */
+  unanswered: number;
+  /** Those, and the ones that have timed out while a provider's thread may still be busy with them. */
+  inFlight: number;
+}
+
+/** A client's call, from the router back to its socket. */
+export class ForwardedCall extends Call {
+  readonly #owner: CallOwner;
+  readonly #clientId: RequestId;
+  readonly #quota: Quota | undefined;
+
+  constructor(request: Request, clientId: RequestId, owner: CallOwner, quota: Quota | undefined) {
+    super(request);
+    this.#owner = owner;
+    this.#clientId = clientId;
+    this.#quota = quota;
+    owner.unanswered++;
+    owner.inFlight++;
+  }
+
+  override retime(timeout: number): void {
+    super.retime(timeout);
+    if (timeout > DEFAULT_TIMEOUT) this.#owner.caller.say({ type: 'timeout', call: this.#clientId.idLow, timeout });
+  }
+
+  override leaveProvider(): void {
+    super.leaveProvider();
+    if (this.settled) this.#release();
+  }
+
+  protected onReply(frame: Frame | undefined): void {
+    const { context, caller } = this.#owner;
+    const threw = frame !== undefined && isException(frame);
+    if (threw) context.log.failure(caller, this.#clientId, this.request.method, () => exceptionIn(frame));
+    if (threw && !context.options.exposeErrors) {
+      try {
+        caller.write(withoutStackTraces(frame, this.#clientId));
+      } catch (error) {
+        return this.onFailure(toDubboError(error, 'bad_response', true));
+      }
+    } else if (frame) {
+      setInt32(frame.bytes, 4, this.#clientId.idHigh);
+      setInt32(frame.bytes, 8, this.#clientId.idLow);
+      caller.write(frame.bytes);
+    }
+    this.#finish(threw ? 'remote_exception' : 'ok');
+  }
+
+  protected onFailure(failure: DubboError): void {
+    const error = seenByClient(failure);
+    const { method } = this.request;
+    reportFailure(
+      this.#owner.context,
+      this.#owner.caller,
+      { id: this.#clientId, oneWay: method.oneWay, method },
+      error,
+    );
+    this.#finish(error.code);
+  }
+
+  #finish(code: ErrorCode | 'ok'): void {
+    this.#owner.unanswered--;
+    if (!this.atProvider) this.#release();
+    this.#owner.context.observe?.(this.request.method, code, performance.now() - this.startedAt);
+  }
+
+  #release(): void {
+    this.#owner.inFlight--;
+    if (this.#quota) this.#quota.calls--;
+  }
+}
+
+function exceptionIn({ bytes }: Frame): DubboError {
+  try {
+    return toDubboError(any.read(new Reader(bytes, HEADER_LENGTH + 1)), 'bad_response', true);
+  } catch (error) {
+    return toDubboError(error, 'remote_exception', true);
+  }
+}

@@ -1,0 +1,135 @@
+import type { Request } from '../../shared/calls/call.ts';
+import { LISTENER_ATTACHMENT, type Listener } from '../../shared/calls/listeners.ts';
+import { DubboError, show, toDubboError } from '../../shared/errors.ts';
+import { type Frame, TWO_WAY } from '../../shared/wire/frame.ts';
+import { CallbackRelay } from './callback-relay.ts';
+import type { Caller, GatewayContext } from './context.ts';
+import { type CallOwner, ForwardedCall } from './forwarded-call.ts';
+import type { Authorize } from './identity.ts';
+import type { Inspected } from './inspector.ts';
+import { tooManyNames } from './names.ts';
+import { reportFailure } from './replies.ts';
+import type { Signature } from './signatures.ts';
+import { TokenBucket } from './token-bucket.ts';
+
+/** Takes the requests of one socket to the router: who is asking, within which limits, for what, and may they. */
+export class Forwarder implements CallOwner {
+  readonly context: GatewayContext;
+  readonly caller: Caller;
+  unanswered = 0;
+  inFlight = 0;
+  callbacks: CallbackRelay | undefined;
+  #lastCounter = -1;
+  #namesBrought = 0;
+  #oneWayRate: TokenBucket | undefined;
+
+  constructor(context: GatewayContext, caller: Caller) {
+    this.context = context;
+    this.caller = caller;
+  }
+
+  onRequest(frame: Frame): void {
+    const { context, caller } = this;
+    const oneWay = !(frame.flags & TWO_WAY);
+    let call: ForwardedCall;
+    let inspected: Inspected;
+    try {
+      this.#checkCaller(oneWay);
+      inspected = this.#inspect(frame);
+      const request = this.#toRequest(inspected, oneWay);
+      call = new ForwardedCall(request, frame, this, context.quotas.charge(caller.subject, caller.address));
+    } catch (thrown) {
+      const error = toDubboError(thrown, 'bad_request');
+      context.observe?.(undefined, error.code, 0);
+      return reportFailure(context, caller, { id: frame, oneWay }, error);
+    }
+    // An id holds end to end if it is this socket's and new. The router gives any other call an id of its own.
+    if (frame.idHigh === caller.idPrefix && frame.idLow > this.#lastCounter) {
+      call.idHigh = frame.idHigh;
+      call.idLow = this.#lastCounter = frame.idLow;
+    }
+    const { authorize } = context.options;
+    if (authorize) void this.#authorizeAndSend(authorize, call, inspected.signature);
+    else context.router.send(call);
+  }
+
+  /** Its calls run on, and count against its identity until they end. */
+  dropListeners(): void {
+    this.callbacks?.close();
+    this.callbacks = undefined;
+  }
+
+  #checkCaller(oneWay: boolean): void {
+    const { calls, oneWayRate } = this.context.options.limits;
+    const problem = this.caller.identityProblem;
+    if (problem) throw new DubboError('unauthenticated', problem);
+    if (oneWay && !(this.#oneWayRate ??= new TokenBucket(oneWayRate)).take()) {
+      throw new DubboError('overloaded', `more than ${oneWayRate} one-way calls a second (limits.oneWayRate)`);
+    }
+    if (!oneWay && this.inFlight >= calls) {
+      throw new DubboError(
+        'overloaded',
+        `${calls} calls are in flight, timed-out ones that still run included (limits.calls)`,
+      );
+    }
+  }
+
+  /** One socket may use up a tenth of the bridge's new names, so that it leaves some for the others. */
+  #inspect(frame: Frame): Inspected {
+    const { inspector, names, options } = this.context;
+    if (this.#namesBrought > options.limits.names / 10) throw tooManyNames();
+    const before = names.admitted;
+    try {
+      return inspector.inspect(frame);
+    } finally {
+      this.#namesBrought += names.admitted - before;
+    }
+  }
+
+  #toRequest({ signature, args, attachments: sent }: Inspected, oneWay: boolean): Request {
+    const { context, caller } = this;
+    for (const key of sent.dropped ?? [])
+      caller.warn(`the attachment ${show(key)} was dropped; see --allow-attachment`);
+    let attachments =
+      sent.allowed && caller.identityAttachments
+        ? { ...sent.allowed, ...caller.identityAttachments }
+        : (sent.allowed ?? caller.identityAttachments);
+    let listeners: Listener[] | undefined;
+    for (const [parameter, id] of sent.listeners ?? []) {
+      (listeners ??= []).push(
+        (this.callbacks ??= new CallbackRelay(context, caller)).listener(signature, parameter, id),
+      );
+      attachments = { ...attachments, [LISTENER_ATTACHMENT + parameter]: `${id}` };
+    }
+    const timeout = sent.timeout
+      ? Math.min(sent.timeout, context.options.limits.timeout)
+      : signature.definition?.timeout;
+    return { method: signature.method(sent.idempotent, oneWay), args, attachments, timeout, listeners };
+  }
+
+  async #authorizeAndSend(authorize: Authorize, call: ForwardedCall, signature: Signature): Promise<void> {
+    const { deadlines, router } = this.context;
+    const { identity, address } = this.caller;
+    const { method, attachments } = call.request;
+    const { name: service, version, group } = method.service;
+    const types = signature.parameters.map(({ type }) => type.javaName());
+    call.waitingFor = 'authorization';
+    deadlines.watch(call);
+    try {
+      const isAllowed = await authorize(identity, {
+        service,
+        version,
+        group,
+        method: method.name,
+        types,
+        attachments: { ...attachments },
+        address,
+      });
+      if (isAllowed !== true) call.fail('forbidden', 'the call is not authorized');
+    } catch (cause) {
+      call.fail('forbidden', 'the call could not be authorized', cause);
+    }
+    deadlines.forget(call);
+    if (!call.settled) router.send(call);
+  }
+}

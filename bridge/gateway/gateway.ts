@@ -1,0 +1,170 @@
+import type { IncomingMessage } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { setTimeout as delay } from 'node:timers/promises';
+import { type ServerOptions, WebSocketServer } from 'ws';
+import { Deadlines } from '../../shared/calls/deadlines.ts';
+import { DubboError, show } from '../../shared/errors.ts';
+import { readOnlyEvent } from '../../shared/wire/frame.ts';
+import type { Logger } from '../logger.ts';
+import { FIRST_ID_PREFIX, type Router } from '../router/router.ts';
+import { AttachmentPolicy } from './attachments.ts';
+import { CallLog } from './call-log.ts';
+import type { CallObserver, GatewayContext } from './context.ts';
+import { Credentials } from './credentials.ts';
+import { Exposure } from './exposure.ts';
+import type { Authenticate } from './identity.ts';
+import { Inspector } from './inspector.ts';
+import { jwtAuthenticator } from './jwt.ts';
+import { Ledger } from './ledger.ts';
+import { NameBudget } from './names.ts';
+import type { GatewayOptions } from './options.ts';
+import { addressList, clientAddress, isLoopback, originCheck } from './origins.ts';
+import { Quotas } from './quotas.ts';
+import { closeReason, Session, type SessionHost } from './session.ts';
+import { Signatures } from './signatures.ts';
+
+/** A message may hold several frames, and one above `payload` should get a refusal rather than lose its socket. */
+const MESSAGE_SLACK = 16 * 1024 * 1024;
+/** After READONLY, the time in which calls that were already on their way still arrive. */
+const DRAIN_GRACE = 1000;
+
+export const NEEDS_AUTHENTICATION =
+  'beyond loopback a bridge needs authentication (jwt or authenticate), or --allow-anonymous';
+
+/** Decides who gets a socket, and looks after all of them. */
+export class Gateway implements SessionHost {
+  readonly context: GatewayContext;
+  readonly sessions = new Set<Session>();
+  readonly unfinished: Ledger<Session>;
+  readonly backlog: Ledger<Session>;
+  isClosing = false;
+  readonly #server: WebSocketServer;
+  readonly #authenticate: Authenticate | undefined;
+  readonly #isOriginAllowed: (request: IncomingMessage) => boolean;
+  readonly #isProxy: (address: string) => boolean;
+  readonly #sweeper: NodeJS.Timeout;
+  readonly #unflushed: Session[] = [];
+  #nextPrefix = FIRST_ID_PREFIX;
+
+  constructor(options: GatewayOptions, router: Router, logger: Logger, observe: CallObserver | undefined) {
+    const { limits, payload } = options;
+    if (options.authenticate && options.jwt)
+      throw new DubboError('invalid_argument', 'give authenticate or jwt, not both');
+    const exposure = new Exposure(options.expose, options.definitions);
+    const names = new NameBudget(limits.names);
+    const inspector = new Inspector(
+      new Signatures(exposure, options.allowClasses, names),
+      new AttachmentPolicy(options.allowAttachments, Object.keys(options.claims)),
+      { ...limits, payload },
+    );
+    const quotas = new Quotas(limits);
+    this.context = {
+      options,
+      exposure,
+      inspector,
+      names,
+      quotas,
+      router,
+      deadlines: new Deadlines(),
+      log: new CallLog(logger),
+      observe,
+    };
+    this.unfinished = new Ledger(limits.unfinished, (session) =>
+      session.close('overloaded', 'too many bytes are in unfinished frames (limits.unfinished)'),
+    );
+    this.backlog = new Ledger(8 * limits.backlog, (session) =>
+      session.drop('too many replies are unread (limits.backlog)'),
+    );
+    this.#authenticate = options.jwt ? jwtAuthenticator(options.jwt) : options.authenticate;
+    this.#isOriginAllowed = originCheck(options.origins);
+    this.#isProxy = addressList(options.trustProxies);
+    this.#server = new WebSocketServer({
+      noServer: true,
+      clientTracking: false,
+      maxPayload: payload + MESSAGE_SLACK,
+      closeTimeout: 1000,
+    } as ServerOptions);
+    const interval = Math.min(1000, options.heartbeat / 2, options.authTimeout / 2);
+    this.#sweeper = setInterval(() => this.#sweep(interval), interval).unref();
+  }
+
+  get mayFaceNetwork(): boolean {
+    return this.#authenticate !== undefined || this.context.options.allowAnonymous;
+  }
+
+  upgrade(request: IncomingMessage, connection: Duplex, head: Buffer): void {
+    const { options, log } = this.context;
+    const address = clientAddress(request, this.#isProxy);
+    const refusal = this.#refusalOf(request);
+    if (refusal) {
+      log.event({ address, subject: undefined }, 'socket was refused', refusal.reason);
+      return refuseUpgrade(connection, refusal.status, refusal.reason);
+    }
+    this.#server.handleUpgrade(request, connection, head, (socket) => {
+      // A page cannot read an HTTP status, but it can read why its socket was closed.
+      if (this.sessions.size >= options.accepts) {
+        return socket
+          .on('error', () => {})
+          .close(1013, closeReason('overloaded', 'the bridge has too many sockets (accepts)'));
+      }
+      const authenticate = this.#authenticate;
+      const credentials = authenticate && new Credentials(request, { ...options, authenticate });
+      this.sessions.add(new Session(this, { socket, request, address, idPrefix: this.#nextPrefix++, credentials }));
+    });
+  }
+
+  flushSoon(session: Session): void {
+    if (this.#unflushed.push(session) === 1) process.nextTick(this.#flush);
+  }
+
+  remove(session: Session): void {
+    this.sessions.delete(session);
+    this.unfinished.set(session, 0);
+    this.backlog.set(session, 0);
+  }
+
+  /** Tells clients to move, and resolves once they have, or their calls have finished, or `timeout` has passed. */
+  async drain(timeout: number): Promise<void> {
+    this.isClosing = true;
+    const start = performance.now();
+    for (const session of this.sessions) session.write(readOnlyEvent());
+    while (this.sessions.size && performance.now() - start < timeout) {
+      await delay(10);
+      if (performance.now() - start < DRAIN_GRACE) continue;
+      for (const session of this.sessions) if (session.isIdle) session.close();
+    }
+  }
+
+  close(): void {
+    clearInterval(this.#sweeper);
+    this.context.deadlines.close('the bridge shut down');
+    for (const session of this.sessions) session.close();
+  }
+
+  #refusalOf(request: IncomingMessage): { status: string; reason: string } | undefined {
+    if (this.isClosing) return { status: '503 Service Unavailable', reason: 'the bridge is shutting down' };
+    if (!this.#isOriginAllowed(request)) {
+      return {
+        status: '403 Forbidden',
+        reason: `the origin ${show(request.headers.origin)} is not allowed; see --origin`,
+      };
+    }
+    // For a server that was attached to, whose address is not ours to refuse. One on a socket file has none.
+    const isLocal = isLoopback(request.socket.localAddress ?? 'localhost');
+    return isLocal || this.mayFaceNetwork ? undefined : { status: '403 Forbidden', reason: NEEDS_AUTHENTICATION };
+  }
+
+  readonly #flush = (): void => {
+    for (const session of this.#unflushed.splice(0)) session.flush();
+  };
+
+  #sweep(elapsed: number): void {
+    for (const session of this.sessions) session.sweep(elapsed);
+    this.context.quotas.sweep();
+  }
+}
+
+export function refuseUpgrade(connection: Duplex, status: string, reason: string): void {
+  const headers = `Connection: close\r\nContent-Type: text/plain; charset=utf-8\r\nContent-Length: ${Buffer.byteLength(reason)}`;
+  connection.on('error', () => {}).end(`HTTP/1.1 ${status}\r\n${headers}\r\n\r\n${reason}`, () => connection.destroy());
+}

@@ -1,0 +1,31 @@
+/** Allows `rate` events a second on average, and `burst` at once. */
+export class TokenBucket {
+  readonly #rate: number;
+  readonly #burst: number;
+  #tokens: number;
+  #countedAt = performance.now();
+
+  constructor(rate: number, burst = Math.max(rate, 1)) {
+    this.#rate = rate;
+    this.#burst = burst;
+    this.#tokens = burst;
+  }
+
+  /** A full bucket is the same as none, so it can be dropped. */
+  get isFull(): boolean {
+    return this.#refill() === this.#burst;
+  }
+
+  take(): boolean {
+    if (this.#refill() < 1) return false;
+    this.#tokens--;
+    return true;
+  }
+
+  #refill(): number {
+    const now = performance.now();
+    this.#tokens = Math.min(this.#tokens + ((now - this.#countedAt) / 1000) * this.#rate, this.#burst);
+    this.#countedAt = now;
+    return this.#tokens;
+  }
+}

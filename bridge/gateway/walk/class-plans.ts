@@ -1,0 +1,96 @@
+// What to check in the fields of each class that a request names.
+import { at, show, ValueError, withArticle } from '../../../shared/errors.ts';
+import { any } from '../../../shared/types/any.ts';
+import { fieldStep, isRequired } from '../../../shared/types/fields.ts';
+import { type AnyType, type FieldTypes, misfit, shapeOf, type ValueShape } from '../../../shared/types/java-type.ts';
+import { int } from '../../../shared/types/numbers.ts';
+import { string } from '../../../shared/types/string.ts';
+import type { ClassPolicy } from './class-policy.ts';
+
+export interface ClassPlan {
+  readonly className: string;
+  readonly fields: FieldTypes;
+  /** The type of a field that `fields` lacks. Without one it is refused, since nothing says what Java declares there. */
+  readonly others?: AnyType;
+  /** For the few classes whose contents can make Java throw. It gets the decoded fields, and gives what they mean. */
+  readonly verify?: (values: Record<string, unknown>, size: number) => unknown;
+}
+
+export function fieldType({ className, fields, others }: ClassPlan, name: string): AnyType {
+  const type = Object.hasOwn(fields, name) ? fields[name] : others;
+  if (!type) throw at(fieldStep(name), new ValueError(`not a field of ${className} in the bridge's definition`));
+  return type;
+}
+
+export function requireFields({ fields }: ClassPlan, present: readonly string[]): void {
+  for (const [name, type] of Object.entries(fields)) {
+    if (isRequired(type) && !present.includes(name)) throw at(`.${name}`, new ValueError('missing'));
+  }
+}
+
+/** The plan for an instance of `className` where `declared` is expected. It refuses one that has no place there. */
+export function planFor(declared: AnyType, className: string, policy: ClassPolicy): ClassPlan {
+  const shape = shapeOf(declared);
+  const refuse = (): never => {
+    throw misfit(withArticle(className), declared);
+  };
+  if (shape.kind === 'object' && shape.className === className) return shape;
+  if (shape.kind === 'enum') return shape.className === className ? enumPlan(className, shape.constants) : refuse();
+  if (shape.kind === 'value' && shape.wireClass === className) return valuePlan(declared, shape);
+  const member =
+    shape.kind === 'oneOf' &&
+    shape.members.map(shapeOf).find((it) => it.kind === 'object' && it.className === className);
+  if (member) return member as ClassPlan;
+
+  const known = policy.resolve(className);
+  const knownShape = known && shapeOf(known);
+  switch (shape.kind) {
+    case 'object':
+      // A subclass. Should it be none, Java fills the declared class by field name, so the declared types must hold.
+      if (!knownShape) return { className, fields: shape.fields, others: any };
+      return knownShape.kind === 'object' ? { className, fields: { ...knownShape.fields, ...shape.fields } } : refuse();
+    case 'date':
+      return known && className.startsWith('java.sql.') ? planFor(known, className, policy) : refuse();
+    case 'open':
+    case 'any':
+      if (shape.kind === 'open' && knownShape?.kind === 'value') refuse();
+      return known ? planFor(known, className, policy) : { className, fields: {}, others: any };
+    default:
+      return refuse();
+  }
+}
+
+function enumPlan(className: string, constants: readonly string[]): ClassPlan {
+  return {
+    className,
+    fields: { name: string },
+    verify({ name }) {
+      if (!constants.includes(name as string)) throw new ValueError(`${show(name)} is not a constant of ${className}`);
+    },
+  };
+}
+
+/** Java takes time that grows with the square of a number's length, or with its exponent, to parse or print it. */
+const MAX_VALUE_BYTES = 16_384;
+const HUGE_EXPONENT = /^[-+.\d]+e[-+]?0*[1-9]\d{4}/i;
+
+function valuePlan(type: AnyType, shape: ValueShape): ClassPlan {
+  return {
+    className: shape.wireClass,
+    fields: shape.fields,
+    // Java sends a BigInteger's cached results along with it.
+    ...(shape.as === 'bigint' && { others: int }),
+    verify(values, size) {
+      if (size > MAX_VALUE_BYTES)
+        throw new ValueError(`${withArticle(type.javaName())} is over ${MAX_VALUE_BYTES} bytes`);
+      if (shape.as !== 'string') return undefined;
+      // A valid value is one that gives the same fields again: hour 25 would come back as hour 1.
+      const text = shape.fromFields(values as never) as string;
+      const again = shape.toFields(text) as Record<string, unknown> | undefined;
+      const isValid = again && Object.entries(values).every(([name, value]) => again[name] === value);
+      if (!isValid || (type.javaName() === 'java.math.BigDecimal' && HUGE_EXPONENT.test(text)))
+        throw misfit(show(text), type);
+      return text;
+    },
+  };
+}

@@ -1,0 +1,101 @@
+import { at, ValueError } from '../../../shared/errors.ts';
+import type { ClassDefinition } from '../../../shared/hessian/reader.ts';
+import { fieldStep } from '../../../shared/types/fields.ts';
+import { type AnyType, misfit, shapeOf } from '../../../shared/types/java-type.ts';
+import { type ClassPlan, fieldType, planFor, requireFields } from './class-plans.ts';
+import type { Extent, WalkReader } from './walk-reader.ts';
+import type { Walk, Walker, Walkers } from './walker.ts';
+
+interface Prepared {
+  readonly plan: ClassPlan;
+  readonly fields: readonly Walker[];
+}
+
+/** Walks the objects that stand where one type is declared. */
+export class ObjectWalk {
+  readonly #declared: AnyType;
+  readonly #walkers: Walkers;
+  readonly #prepared = new WeakMap<ClassDefinition, Prepared>();
+
+  constructor(declared: AnyType, walkers: Walkers) {
+    this.#declared = declared;
+    this.#walkers = walkers;
+  }
+
+  /** With `leafOnly`, it takes only enums and JDK values: hashing any other key runs code of its class. */
+  object(reader: WalkReader, read: Walk, leafOnly = false): Extent {
+    const extent = reader.open(read, true);
+    const definition = reader.objectHeader();
+    const { plan, fields } = this.#prepared.get(definition) ?? this.#prepare(definition);
+    const names = definition.fields;
+    if (leafOnly && !plan.verify && names.join() !== 'name') throw objectAsKey();
+    const values = plan.verify && Object.create(null);
+    let i = 0;
+    try {
+      for (; i < fields.length; i++) {
+        if (values || leafOnly) keep(values, names[i]!, fields[i]!, reader);
+        else fields[i]!.read(reader);
+      }
+    } catch (error) {
+      throw at(fieldStep(names[i]!), error);
+    }
+    return finish(reader, extent, plan, values);
+  }
+
+  /** A map of field names, which Java takes for a class where it can see which is declared. */
+  map(reader: WalkReader, { read, place }: Walker, className: string): Extent {
+    if (place === 'member' || place === 'key') {
+      throw new ValueError(`in a collection Java would leave this a map: give it $class, as a ${className}`);
+    }
+    const extent = reader.open(read, true);
+    reader.mapHeader();
+    if (reader.typeName && reader.typeName !== className) throw misfit('a map', this.#declared);
+    const plan = planFor(this.#declared, className, this.#walkers.policy);
+    const values = plan.verify && Object.create(null);
+    const names: string[] = [];
+    while (!reader.atEnd()) {
+      const name = reader.string();
+      const field = this.#walkers.of(fieldType(plan, name), 'field');
+      if (Object.hasOwn(plan.fields, name)) names.push(name);
+      try {
+        if (values) keep(values, name, field, reader);
+        else field.read(reader);
+      } catch (error) {
+        throw at(fieldStep(name), error);
+      }
+    }
+    requireFields(plan, names);
+    return finish(reader, extent, plan, values);
+  }
+
+  #prepare(definition: ClassDefinition): Prepared {
+    const plan = planFor(this.#declared, definition.name, this.#walkers.policy);
+    requireFields(plan, definition.fields);
+    const prepared = {
+      plan,
+      fields: definition.fields.map((name) => this.#walkers.of(fieldType(plan, name), 'field')),
+    };
+    this.#prepared.set(definition, prepared);
+    return prepared;
+  }
+}
+
+export const objectAsKey = (): ValueError => new ValueError("a map key this complex needs the service's definition");
+
+type Values = Record<string, unknown> | undefined;
+
+/** Walks a field of a leaf class and keeps its value. A field of no known type is the name of an enum. */
+function keep(values: Values, name: string, field: Walker, reader: WalkReader): void {
+  const { kind } = shapeOf(field.type);
+  let value: unknown;
+  if (kind === 'any') value = reader.string();
+  else if (kind === 'string' || kind === 'int' || kind === 'long') value = field.type.read(reader);
+  else value = (field.read(reader) as Extent | undefined)?.value;
+  if (values) values[name] = value;
+}
+
+function finish(reader: WalkReader, extent: Extent, { verify }: ClassPlan, values: Values): Extent {
+  reader.close(extent);
+  if (values) extent.value = verify?.(values, extent.size);
+  return extent;
+}

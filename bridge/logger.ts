@@ -1,0 +1,19 @@
+type Log = (details: object, message: string) => void;
+
+/** The part of pino's logger that is used. Text from clients and providers goes in `details`, never in `message`. */
+export interface Logger {
+  debug: Log;
+  info: Log;
+  warn: Log;
+  error: Log;
+}
+
+const ignore: Log = () => {};
+
+export const silentLogger: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
+
+/** Hides the secrets that Dubbo prints in addresses, attachments and refusals. */
+export const redactSecrets = (text: string): string =>
+  text
+    .replace(/((?:token|password|secret|secretKey|accessKey)(?:=|%3D)|incorrect token is )[^\s&,}]+/gi, '$1[redacted]')
+    .replace(/(:\/\/[^\s:/@]{1,200}:)[^\s/@]{1,200}@/g, '$1[redacted]@');

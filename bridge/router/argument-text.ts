@@ -1,0 +1,27 @@
+import type { Request } from '../../shared/calls/call.ts';
+import { Reader } from '../../shared/hessian/reader.ts';
+import { skipValue } from '../../shared/hessian/skip.ts';
+import { any } from '../../shared/types/any.ts';
+import { isRecord } from '../../shared/types/java-type.ts';
+
+/**
+ * An argument as Java's `String.valueOf` gives it, for hashing and for rules; nothing if there is no such argument.
+ * Java's `toString` of other objects cannot be known here, so they get a text that is at least the same for equal bytes.
+ */
+export function argumentText({ args }: Request, index: number): string | undefined {
+  const reader = new Reader(args);
+  for (let i = 0; i < index && reader.position < args.length; i++) skipValue(reader);
+  const start = reader.position;
+  if (start === args.length || !(index >= 0)) return undefined;
+  const kind = reader.peek();
+  let value: unknown = {};
+  try {
+    value = any.read(reader);
+  } catch {
+    // A value that has no JavaScript form still has its bytes.
+  }
+  if (kind === 'double' && Number.isInteger(value)) return (value as number).toFixed(1);
+  if (Object(value) !== value) return String(value);
+  if (isRecord(value) && Object.keys(value).length === 1 && typeof value.name === 'string') return value.name;
+  return Buffer.from(args.subarray(start, reader.position)).toString('base64');
+}

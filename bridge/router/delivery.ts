@@ -1,0 +1,91 @@
+import type { Call } from '../../shared/calls/call.ts';
+import { DubboError } from '../../shared/errors.ts';
+import { providerFailure } from '../../shared/wire/failures.ts';
+import type { Frame } from '../../shared/wire/frame.ts';
+import type { Connection } from './connection.ts';
+import type { Exchange } from './exchanges.ts';
+import type { Replica } from './replica.ts';
+
+export interface Chooser {
+  /** A provider for the call, other than those at the addresses in `tried`. */
+  choose(call: Call, tried: readonly string[]): Replica | undefined;
+  connectionTo(replica: Replica, call: Call): Connection;
+}
+
+const NOBODY: readonly string[] = [];
+const NOTHING = new Uint8Array(0);
+
+/** Takes one call from provider to provider until one answers it or it may not be repeated. */
+export class Delivery implements Exchange {
+  readonly call: Call;
+  head: Uint8Array = NOTHING;
+  tail: Uint8Array = NOTHING;
+  readonly #chooser: Chooser;
+  #replica: Replica;
+  #tried = NOBODY;
+  #retriesLeft: number;
+  #failure: DubboError | undefined;
+
+  constructor(call: Call, first: Replica, chooser: Chooser) {
+    this.call = call;
+    this.#chooser = chooser;
+    this.#replica = first;
+    this.#retriesLeft = first.plan(call.request.method).retries;
+  }
+
+  send(): void {
+    const { call } = this;
+    const { method, args, attachments } = call.request;
+    const plan = this.#replica.plan(method);
+    this.#replica.active++;
+    this.head = plan.head;
+    this.tail = plan.tail(attachments, call.timeout);
+    const size = this.head.length + args.length + this.tail.length;
+    if (size > plan.payload) {
+      return this.failed(
+        new DubboError('payload_too_large', `the request has ${size} bytes, and the limit is ${plan.payload}`),
+      );
+    }
+    let connection: Connection;
+    try {
+      connection = this.#chooser.connectionTo(this.#replica, call);
+    } catch (error) {
+      return this.failed(error as DubboError);
+    }
+    connection.send(this);
+  }
+
+  answered(frame: Frame | undefined): void {
+    const { service, name } = this.call.request.method;
+    const failure = frame && (frame.isOversized ? tooLarge(frame) : providerFailure(frame, service.name, name));
+    if (failure) return this.failed(failure);
+    this.#replica.active--;
+    this.call.succeed(frame);
+  }
+
+  failed(error: DubboError): void {
+    const { call } = this;
+    this.#replica.active--;
+    if (call.settled) return;
+    // Of several failures, the one to report is that of an attempt which may have run, or else which got furthest.
+    const earlier = this.#failure;
+    const failure =
+      earlier && !error.mayHaveRun && (earlier.mayHaveRun || error.code === 'unavailable') ? earlier : error;
+    this.#failure = failure;
+    call.mayHaveRun = failure.mayHaveRun;
+    this.#tried = [...this.#tried, this.#replica.address];
+
+    // Passing over a provider that is down or leaving uses up no retry.
+    const isSafe = !error.mayHaveRun || (call.request.method.idempotent && error.code !== 'payload_too_large');
+    const mayRepeat = isSafe && (error.code === 'unavailable' || this.#retriesLeft-- > 0);
+    const next = mayRepeat && call.deadline > performance.now() && this.#chooser.choose(call, this.#tried);
+    if (!next) return call.failWith(failure);
+    this.#replica = next;
+    this.send();
+  }
+}
+
+const tooLarge = ({ bodyLength }: Frame): DubboError =>
+  new DubboError('payload_too_large', `the result has ${bodyLength} bytes, which is above the payload limit`, {
+    mayHaveRun: true,
+  });

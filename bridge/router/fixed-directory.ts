@@ -1,0 +1,82 @@
+import { DubboError, show } from '../../shared/errors.ts';
+import { type ServiceId, serviceId } from '../../shared/service.ts';
+import { redactSecrets } from '../logger.ts';
+import type { Directory, Endpoint, Listing, Parameters } from './directory.ts';
+import { fromText, settingsSchema } from './settings.ts';
+
+const DEFAULT_PORT = 20_880;
+
+/** `dubbo://host:port`, or `dubbo://host:port/service` for a provider of that service alone. */
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+  readonly path: string;
+  readonly parameters: Parameters;
+}
+
+export function parseAddress(text: string): Address {
+  const refuse = (reason: string): never => {
+    throw new DubboError('invalid_argument', `${show(redactSecrets(text))} ${reason}`);
+  };
+  const match = /^dubbo:\/\/(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?(?:\/([^?\s]*))?(?:\?(.*))?$/i.exec(
+    text.trim(),
+  );
+  const [, ipv6, name, portText, path = '', query = ''] = match ?? refuse('is not like dubbo://127.0.0.1:20880');
+  const port = Number(portText ?? DEFAULT_PORT);
+  if (port < 1 || port > 65_535) refuse('has no valid port');
+  // In a Dubbo address a plus sign is itself, as in a token in base 64.
+  const parameters = Object.fromEntries(new URLSearchParams(query.replaceAll('+', '%2B')));
+  for (const [key, schema] of Object.entries(settingsSchema.shape)) {
+    const problem = key in parameters && schema.safeParse(fromText(parameters[key]!)).error?.issues[0];
+    if (problem) refuse(`has a wrong ${key}: ${problem.message}`);
+  }
+  return { host: (ipv6 ?? name)!, port, path, parameters };
+}
+
+export function endpointAt({ host, port, path, parameters }: Address, service: ServiceId): Endpoint {
+  return { host, port, path: path || service.name, service, parameters: {}, overrides: parameters };
+}
+
+/** What an address names is served by those addresses alone; everything else by `fallback`, or the other addresses. */
+export class FixedDirectory implements Directory {
+  readonly #addresses: readonly Address[];
+  readonly #fallback: Directory | undefined;
+
+  constructor(addresses: readonly Address[], fallback?: Directory) {
+    if (fallback && addresses.some(({ path }) => !path)) {
+      const form = 'dubbo://host:port/com.example.Service';
+      throw new DubboError('invalid_argument', `beside a registry, a provider must name its service: ${form}`);
+    }
+    this.#addresses = addresses;
+    this.#fallback = fallback;
+  }
+
+  get status(): Directory['status'] {
+    return this.#fallback?.status ?? 'current';
+  }
+
+  start(): void {
+    this.#fallback?.start();
+  }
+
+  watch(service: ServiceId, onListing: (listing: Listing) => void): () => void {
+    const named = this.#addresses.filter(({ path, parameters }) => (parameters.interface ?? path) === service.name);
+    if (!named.length && this.#fallback) return this.#fallback.watch(service, onListing);
+    const candidates = named.length ? named : this.#addresses.filter(({ path }) => !path);
+    // An address that gives a version or a group serves that one alone.
+    const variantAt = ({ parameters }: Address): ServiceId => serviceId(service.name, { ...service, ...parameters });
+    const serves = (address: Address): boolean => {
+      const { version, group } = variantAt(address);
+      return version === service.version && group === service.group;
+    };
+    onListing({
+      endpoints: candidates.filter(serves).map((address) => endpointAt(address, service)),
+      variants: candidates.map(variantAt),
+    });
+    return () => {};
+  }
+
+  async close(): Promise<void> {
+    await this.#fallback?.close();
+  }
+}

@@ -1,0 +1,35 @@
+import { DubboError } from '../../shared/errors.ts';
+import { type ServiceId, serviceKey } from '../../shared/service.ts';
+import type { Listing } from './directory.ts';
+
+export class NoProviderError extends DubboError {
+  readonly #wanted: ServiceId;
+  readonly #listing: Listing;
+
+  constructor(wanted: ServiceId, listing: Listing) {
+    super(
+      'no_provider',
+      explain(wanted, listing, () => true),
+    );
+    this.#wanted = wanted;
+    this.#listing = listing;
+  }
+
+  /** The message for someone who may know only of some services. */
+  messageFor(isVisible: (service: ServiceId) => boolean): string {
+    return explain(this.#wanted, this.#listing, isVisible);
+  }
+}
+
+function explain(
+  wanted: ServiceId,
+  { endpoints, variants = [], hints = [] }: Listing,
+  isVisible: (service: ServiceId) => boolean,
+): string {
+  const key = serviceKey(wanted);
+  if (endpoints.length) return `tags or routing rules leave this call none of the providers of ${key}`;
+  const others = new Set(variants.filter(isVisible).map(serviceKey));
+  others.delete(key);
+  const found = others.size ? [`there are providers of ${[...others].sort().join(', ')}`] : [];
+  return [`there is no provider of ${key}`, ...found, ...hints].join('; ');
+}

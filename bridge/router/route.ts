@@ -1,0 +1,102 @@
+import type { Call } from '../../shared/calls/call.ts';
+import type { Deadlines } from '../../shared/calls/deadlines.ts';
+import type { ServiceId } from '../../shared/service.ts';
+import { Balancer } from './balancer.ts';
+import type { Connection } from './connection.ts';
+import { type Chooser, Delivery } from './delivery.ts';
+import type { Directory, Endpoint, Listing } from './directory.ts';
+import { NoProviderError } from './no-provider.ts';
+import type { Pool } from './pool.ts';
+import { Replica, type ReplicaOptions } from './replica.ts';
+
+export interface RouteContext {
+  readonly directory: Directory;
+  readonly pool: Pool;
+  readonly deadlines: Deadlines;
+  readonly options: ReplicaOptions;
+}
+
+/** The providers of one service, as they come and go. */
+export class Route implements Chooser {
+  replicas: readonly Replica[] = [];
+  lastUsed = 0;
+  readonly #service: ServiceId;
+  readonly #context: RouteContext;
+  readonly #balancer = new Balancer();
+  readonly #unwatch: () => void;
+  #listing: Listing | undefined;
+  #byEndpoint = new Map<Endpoint, Replica>();
+  /** Calls that came before the first listing. */
+  #early: Call[] = [];
+
+  constructor(service: ServiceId, context: RouteContext) {
+    this.#service = service;
+    this.#context = context;
+    this.#unwatch = context.directory.watch(service, (listing) => this.#update(listing));
+  }
+
+  send(call: Call): void {
+    this.lastUsed = call.startedAt;
+    if (!this.#listing) {
+      call.waitingFor = 'the registry';
+      // While the registry is down, calls time out here in the order in which they came.
+      while (this.#early[0]?.settled) this.#early.shift();
+      this.#early.push(call);
+      return;
+    }
+    const replica = this.choose(call);
+    if (!replica) return call.failWith(new NoProviderError(this.#service, this.#listing));
+    const advertised = call.request.timeout === undefined && replica.plan(call.request.method).timeout;
+    if (advertised) {
+      call.retime(advertised);
+      this.#context.deadlines.watch(call);
+    }
+    new Delivery(call, replica, this).send();
+  }
+
+  choose({ request }: Call, tried?: readonly string[]): Replica | undefined {
+    let replicas =
+      this.#listing?.route?.(request).flatMap((endpoint) => this.#byEndpoint.get(endpoint) ?? []) ?? this.replicas;
+    if (tried) replicas = replicas.filter(({ address }) => !tried.includes(address));
+    if (replicas.length > 1) {
+      // A listener is removed where it was registered.
+      const owner = request.listeners?.[0]?.owner;
+      const home = owner && replicas.find(({ endpoint }) => this.#context.pool.findOwned(owner, endpoint));
+      if (home) return home;
+      // If all are down, the call is a reason to try one of them again now.
+      const available = replicas.filter((replica) => replica.isAvailable);
+      if (available.length) replicas = available;
+    }
+    return replicas.length ? this.#balancer.pick(replicas, request) : undefined;
+  }
+
+  connectionTo(replica: Replica, { request }: Call): Connection {
+    const owner = request.listeners?.[0]?.owner;
+    return owner ? this.#context.pool.own(owner, replica.endpoint) : replica.nextConnection();
+  }
+
+  close(): void {
+    this.#unwatch();
+    for (const call of this.#early.splice(0)) call.fail('overloaded', 'too many different services are in use');
+    this.#update({ endpoints: [] });
+  }
+
+  /** A provider that has vanished gets no more calls, and its connection closes once it has answered the rest. */
+  #update(listing: Listing): void {
+    const { pool, options } = this.#context;
+    const before = new Map(this.replicas.map((replica) => [JSON.stringify(replica.endpoint), replica]));
+    const after = new Map<string, Replica>();
+    this.#byEndpoint = new Map();
+    for (const endpoint of listing.endpoints) {
+      const key = JSON.stringify(endpoint);
+      if (after.has(key)) continue;
+      const replica = before.get(key) ?? new Replica(endpoint, pool.lease(endpoint), options);
+      after.set(key, replica);
+      this.#byEndpoint.set(endpoint, replica);
+    }
+    this.#listing = listing;
+    this.replicas = [...after.values()];
+    for (const [key, replica] of before) if (!after.has(key)) replica.lease.release();
+    for (const call of this.#early.splice(0)) if (!call.settled) this.send(call);
+  }
+}

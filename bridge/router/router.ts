@@ -1,0 +1,86 @@
+import type { Call, ConnectionState, RemoteMethod, Transport } from '../../shared/calls/call.ts';
+import { Deadlines } from '../../shared/calls/deadlines.ts';
+import type { Directory } from './directory.ts';
+import { Pool, type PoolOptions } from './pool.ts';
+import type { ReplicaOptions } from './replica.ts';
+import { Route, type RouteContext } from './route.ts';
+
+/** A bridge's clients choose the names, and each route holds watches at the registry. */
+const MAX_ROUTES = 2000;
+
+/** The ids that a router makes up have an upper half below this; a gateway's prefixes start here. */
+export const FIRST_ID_PREFIX = 2 ** 16;
+
+/** Takes each call to a provider. A bridge has one, and so has each `direct()`. */
+export class Router implements Transport {
+  state: ConnectionState = 'idle';
+  readonly watchers = new Set<(state: ConnectionState) => void>();
+  readonly pool: Pool;
+  readonly directory: Directory;
+  readonly #deadlines = new Deadlines();
+  readonly #routes = new Map<string, Route>();
+  readonly #context: RouteContext;
+  #lastId = 0;
+
+  constructor(directory: Directory, options: PoolOptions & ReplicaOptions) {
+    this.directory = directory;
+    this.pool = new Pool(options, () => this.#updateState());
+    this.#context = { directory, pool: this.pool, deadlines: this.#deadlines, options };
+  }
+
+  /** Unsettled calls. */
+  get calls(): number {
+    return this.#deadlines.size;
+  }
+
+  send(call: Call): void {
+    if (this.state === 'closed') return call.fail('closed', 'the client is closed');
+    if (!call.idHigh) {
+      const id = ++this.#lastId;
+      call.idHigh = Math.floor(id / 2 ** 32);
+      call.idLow = id >>> 0;
+    }
+    this.#deadlines.watch(call);
+    this.#routeFor(call.request.method).send(call);
+  }
+
+  async close(): Promise<void> {
+    this.#setState('closed');
+    this.#deadlines.close('the client is closed');
+    this.pool.close();
+    for (const route of this.#routes.values()) route.close();
+    this.#routes.clear();
+    await this.directory.close();
+  }
+
+  #routeFor({ service, serviceKey }: RemoteMethod): Route {
+    let route = this.#routes.get(serviceKey);
+    if (!route) {
+      if (this.#routes.size >= MAX_ROUTES) this.#evict();
+      this.#routes.set(serviceKey, (route = new Route(service, this.#context)));
+    }
+    return route;
+  }
+
+  /** Drops the route used longest ago, and one that has no provider before any that has. */
+  #evict(): void {
+    const rank = ({ replicas, lastUsed }: Route): number => lastUsed + (replicas.length ? 2 ** 48 : 0);
+    const [key, route] = [...this.#routes].reduce((a, b) => (rank(a[1]) <= rank(b[1]) ? a : b));
+    this.#routes.delete(key);
+    route.close();
+  }
+
+  #updateState(): void {
+    const phases = new Set(Array.from(this.pool.connections, ({ phase }) => phase));
+    if (phases.has('open')) this.#setState('connected');
+    else if (this.state === 'idle' || (this.state === 'connecting' && !phases.has('down')))
+      this.#setState('connecting');
+    else this.#setState('reconnecting');
+  }
+
+  #setState(state: ConnectionState): void {
+    if (state === this.state || this.state === 'closed') return;
+    this.state = state;
+    for (const watcher of this.watchers) watcher(state);
+  }
+}

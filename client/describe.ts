@@ -1,0 +1,32 @@
+import type { Description } from '../shared/description.ts';
+import { DubboError } from '../shared/errors.ts';
+import { parseRefusal } from '../shared/wire/response.ts';
+import { type BridgeMessage, type ClientMessage, parseMessage } from '../shared/wire/socket-protocol.ts';
+
+/** Asks a bridge what it exposes, on a new socket that it then closes. For the console and the command line. */
+export function fetchDescription(socket: WebSocket, token: string | undefined, timeout: number): Promise<Description> {
+  let timer: ReturnType<typeof setTimeout>;
+  const say = (message: ClientMessage): void => socket.send(JSON.stringify(message));
+  return new Promise<Description>((resolve, reject) => {
+    timer = setTimeout(() => reject(new DubboError('timeout', `the bridge did not answer in ${timeout} ms`)), timeout);
+    let trouble = '';
+    socket.onerror = (event) => (trouble = (event as { message?: string }).message ?? '');
+    socket.onclose = ({ code, reason }) =>
+      reject(
+        parseRefusal(reason, false) ??
+          new DubboError('unavailable', `the bridge cannot be reached (${trouble || code})`),
+      );
+    socket.onopen = () => {
+      if (token !== undefined) say({ type: 'auth', token });
+      say({ type: 'describe' });
+    };
+    socket.onmessage = ({ data }) => {
+      const message = typeof data === 'string' ? parseMessage<BridgeMessage>(data) : undefined;
+      if (message?.type === 'description') resolve(message.description);
+      else if (message?.type === 'undescribed') reject(new DubboError(message.code, message.message));
+    };
+  }).finally(() => {
+    clearTimeout(timer);
+    socket.close();
+  });
+}

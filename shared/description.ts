@@ -1,0 +1,136 @@
+// Service definitions as JSON, which a bridge gives to consoles and to the command line where `describe` is on.
+import { callback } from './calls/callback-type.ts';
+import { defineService, type ServiceDefinition, type ServiceId } from './service.ts';
+import { typeNamed } from './types/any.ts';
+import { array } from './types/arrays.ts';
+import type { AnyType, Shape } from './types/java-type.ts';
+import { list } from './types/lists.ts';
+import { longAsNumber, longAsString } from './types/long.ts';
+import { map } from './types/maps.ts';
+import { type MethodOptions, type Methods, method } from './types/methods.ts';
+import { boxed, declared, lazy, nonNull } from './types/modifiers.ts';
+import { enumType, object, oneOf } from './types/objects.ts';
+import { set } from './types/sets.ts';
+
+/** A use of a type. Classes are indexes into `Description.classes`, since they can hold each other. */
+type TypeUse = { javaName: string; nonNull?: true } & (
+  | { kind: 'named'; name: string; as?: 'string' | 'number' }
+  | { kind: 'list' | 'set' | 'array'; element: TypeUse }
+  | { kind: 'map'; key: TypeUse; value: TypeUse }
+  | { kind: 'class'; index: number }
+  | { kind: 'callback'; methods: MethodsDescription }
+);
+
+type ClassDescription = { name: string } & (
+  | { constants: readonly string[] }
+  | { fields: Record<string, TypeUse> }
+  | { members: TypeUse[] }
+);
+
+type MethodsDescription = Record<string, MethodOptions & { parameters: TypeUse[]; result: TypeUse }>;
+
+export interface Description {
+  services: (ServiceId & { methods: MethodsDescription })[];
+  classes: ClassDescription[];
+  /** The entries of `expose` that have no definition. */
+  untyped: string[];
+}
+
+/** A generic class that refers to itself is a new type at every step. Past this many, it is described by name alone. */
+const MAX_VARIANTS = 256;
+
+const mapValues = <A, B>(record: Readonly<Record<string, A>>, change: (value: A) => B): Record<string, B> =>
+  Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));
+
+export function describe(definitions: readonly ServiceDefinition[], untyped: string[]): Description {
+  const indexes = new Map<Shape, number>();
+  const variants = new Map<string, number>();
+
+  function use(outer: AnyType): TypeUse {
+    let type = outer;
+    while (type.shape.kind === 'lazy') type = type.shape.resolve();
+    const { shape } = type;
+    const isNonNull = !outer.nullable || !type.nullable;
+    const common = { javaName: outer.javaName(), ...(isNonNull && !type.box && { nonNull: true as const }) };
+    if ('element' in shape) return { ...common, kind: shape.kind, element: use(shape.element) };
+    if (shape.kind === 'map') return { ...common, kind: 'map', key: use(shape.key), value: use(shape.value) };
+    if (shape.kind === 'callback') return { ...common, kind: 'callback', methods: methodsOf(shape.methods as Methods) };
+    if (shape.kind === 'object' || shape.kind === 'enum' || shape.kind === 'oneOf') {
+      const seen = variants.get(shape.className) ?? 0;
+      if (!indexes.has(shape) && seen < MAX_VARIANTS) {
+        variants.set(shape.className, seen + 1);
+        indexes.set(shape, indexes.size);
+      }
+      const index = indexes.get(shape);
+      if (index !== undefined) return { ...common, kind: 'class', index };
+    }
+    return {
+      ...common,
+      kind: 'named',
+      name: ownName(shape),
+      ...(shape.kind === 'long' && shape.as !== 'bigint' && { as: shape.as }),
+    };
+  }
+
+  const methodsOf = (methods: Methods): MethodsDescription =>
+    mapValues(methods, (it) => ({ ...it, parameters: it.parameters.map(use), result: use(it.result) }));
+
+  const services = definitions.map((definition) => ({ ...definition, methods: methodsOf(definition.methods) }));
+  const classes: ClassDescription[] = [];
+  // The loop also reaches the classes that it adds.
+  for (const shape of indexes.keys()) {
+    if (shape.kind === 'enum') classes.push({ name: shape.className, constants: shape.constants });
+    else if (shape.kind === 'object') classes.push({ name: shape.className, fields: mapValues(shape.fields, use) });
+    else if (shape.kind === 'oneOf') classes.push({ name: shape.className, members: shape.members.map(use) });
+  }
+  return { services, classes, untyped };
+}
+
+const names: Partial<Record<Shape['kind'], string>> = {
+  string: 'java.lang.String',
+  bytes: 'byte[]',
+  date: 'java.util.Date',
+  any: 'java.lang.Object',
+};
+
+/** The name of the type itself, whatever it is declared as. */
+const ownName = (shape: Shape): string => ('className' in shape ? shape.className : (names[shape.kind] ?? shape.kind));
+
+/** The definitions that `describe` was given. */
+export function definitionsOf({ services, classes }: Description): ServiceDefinition[] {
+  const built: AnyType[] = [];
+  const classAt = (index: number): AnyType => (built[index] ??= buildClass(classes[index]!));
+
+  function buildClass(it: ClassDescription): AnyType {
+    if ('constants' in it) return enumType(it.name, it.constants);
+    return 'fields' in it ? object(it.name, mapValues(it.fields, typeOf)) : oneOf(it.name, it.members.map(typeOf));
+  }
+
+  function bareType(use: TypeUse): AnyType {
+    switch (use.kind) {
+      case 'named':
+        return use.as ? { string: longAsString, number: longAsNumber }[use.as] : typeNamed(use.name);
+      case 'array':
+        return array(typeOf(use.element));
+      case 'map':
+        return map(typeOf(use.key), typeOf(use.value), use.javaName);
+      case 'class':
+        return lazy(() => classAt(use.index));
+      case 'callback':
+        return callback(use.javaName, methodsOf(use.methods));
+      default:
+        return (use.kind === 'set' ? set : list)(typeOf(use.element), use.javaName);
+    }
+  }
+
+  function typeOf(use: TypeUse): AnyType {
+    const bare = bareType(use);
+    const type = bare.box && bare.javaName() === use.javaName ? bare : declared(use.javaName, boxed(bare));
+    return use.nonNull ? nonNull(type) : type;
+  }
+
+  const methodsOf = (methods: MethodsDescription): Methods =>
+    mapValues(methods, ({ parameters, result, ...options }) => method(parameters.map(typeOf), typeOf(result), options));
+
+  return services.map(({ name, methods, ...options }) => defineService(name, methodsOf(methods), options));
+}
