@@ -1,131 +1,97 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { IncomingCall } from '../../shared/calls/dispatch.ts';
-import { DubboError, show, toDubboError } from '../../shared/errors.ts';
+import { DubboError } from '../../shared/errors.ts';
 import { NO_VERSION, type ServiceDefinition, serviceKey } from '../../shared/service.ts';
 import { serializationName } from '../../shared/wire/failures.ts';
-import { type Frame, formatId, HEADER_LENGTH, HESSIAN2, SERIALIZATION, TWO_WAY } from '../../shared/wire/frame.ts';
-import { buildError } from '../../shared/wire/response.ts';
-import type { Logger } from '../logger.ts';
-import { echo } from './echo.ts';
+import { type Frame, HEADER_LENGTH, HESSIAN2, SERIALIZATION } from '../../shared/wire/frame.ts';
+import { echo, isEcho } from './echo.ts';
+import type { ProviderSettings } from './options.ts';
+import { noSuchService, requestTooLarge, responseTooLarge, wrongSerialization, wrongToken } from './refusals.ts';
 
-export interface ServicesOptions {
-  readonly threads: number;
-  readonly queues: number;
-  readonly payload: number;
-  readonly token?: string | undefined;
-  readonly logger: Logger;
-}
+type Handlers = Record<string, (...args: unknown[]) => unknown>;
 
-type Reply = (response: Uint8Array) => void;
+/** The versions of the protocol whose consumers can read attachments in a reply. Older ones send their release. */
+const READS_ATTACHMENTS = /^2\.0\.([2-9]|[1-9]\d)$/;
 
-/** A failure in Java's own status and words, which is what consumers go by. */
-class Refusal extends Error {
-  readonly status: number;
-
-  constructor(status: number, text: string) {
-    super(text);
-    this.status = status;
-  }
-}
-
-const UNDECODABLE = 'Fail to decode request due to:';
-const RPC_EXCEPTION = 'org.apache.dubbo.rpc.RpcException:';
-
-/** The exported services of a provider, and the calls that are in progress on them. */
+/** The exported services of a provider: request frames in, response frames out. */
 export class Services {
-  readonly #options: ServicesOptions;
-  readonly #exported = new Map<string, { definition: ServiceDefinition; implementation: object }>();
-  readonly #queue: [Frame, Reply][] = [];
-  #running = 0;
+  readonly #settings: ProviderSettings;
+  readonly #exported = new Map<string, { definition: ServiceDefinition; handlers: Handlers }>();
+  readonly #tokenDigest: Buffer | undefined;
 
-  constructor(options: ServicesOptions) {
-    this.#options = options;
+  constructor(settings: ProviderSettings) {
+    this.#settings = settings;
+    this.#tokenDigest = settings.token === undefined ? undefined : digest(settings.token);
   }
 
-  get isBusy(): boolean {
-    return this.#running > 0;
+  get definitions(): ServiceDefinition[] {
+    return Array.from(this.#exported.values(), ({ definition }) => definition);
   }
 
   add(definition: ServiceDefinition, implementation: object): void {
+    if (!definition?.methods) throw new DubboError('invalid_argument', 'export takes what defineService returns');
     const key = serviceKey(definition);
-    const missing = Object.keys(definition.methods).find(
-      (name) => typeof Reflect.get(implementation, name) !== 'function',
-    );
-    if (missing) throw new DubboError('invalid_argument', `the implementation of ${key} has no function ${missing}`);
     if (this.#exported.has(key)) throw new DubboError('invalid_argument', `${key} is exported already`);
-    this.#exported.set(key, { definition, implementation });
+    const handlers = Object.keys(definition.methods).map((name) => [name, this.#handler(key, implementation, name)]);
+    this.#exported.set(key, { definition, handlers: Object.fromEntries(handlers) });
   }
 
-  onRequest(frame: Frame, reply: Reply): void {
-    const { threads, queues } = this.#options;
-    if (this.#running < threads) void this.#serve(frame, reply);
-    else if (queues < 0 || this.#queue.length < queues) this.#queue.push([frame, reply]);
-    else this.#refuse(frame, reply, new Refusal(100, `Thread pool is EXHAUSTED! ${threads} calls are in progress`));
+  /** What the method throws is in the response. Any other failure rejects, for `toRefusal`. */
+  async answer(request: Frame): Promise<Uint8Array> {
+    const { payload } = this.#settings;
+    if (request.isOversized) throw requestTooLarge(request.bodyLength, payload);
+    if ((request.flags & SERIALIZATION) !== HESSIAN2) throw wrongSerialization(serializationName(request));
+    const response = await this.#run(new IncomingCall(request));
+    const size = response.length - HEADER_LENGTH;
+    if (size > payload) throw responseTooLarge(size, payload);
+    return response;
   }
 
-  async #serve(frame: Frame, reply: Reply): Promise<void> {
-    this.#running++;
-    try {
-      const response = await this.#run(frame);
-      const size = response.length - HEADER_LENGTH;
-      if (size > this.#options.payload) throw new Refusal(50, this.#tooLarge(size));
-      if (frame.flags & TWO_WAY) reply(response);
-    } catch (error) {
-      this.#refuse(frame, reply, error instanceof Refusal ? error : inJavasWords(toDubboError(error, 'bad_response')));
-    }
-    this.#running--;
-    const next = this.#queue.shift();
-    if (next) this.onRequest(...next);
-  }
-
-  #run(frame: Frame): Promise<Uint8Array> | Uint8Array {
-    if (frame.isOversized) throw new Refusal(40, `${UNDECODABLE} ${this.#tooLarge(frame.bodyLength)}`);
-    if ((frame.flags & SERIALIZATION) !== HESSIAN2) {
-      throw new Refusal(
-        40,
-        `${UNDECODABLE} it is in ${serializationName(frame)}; set serialization=hessian2 on the consumer`,
-      );
-    }
-    const call = new IncomingCall(frame);
-    const { head, attachments } = call;
-    const text = (key: string): string | undefined =>
-      typeof attachments[key] === 'string' ? attachments[key] : undefined;
-    const version = text('version') ?? head.version;
-    const key = serviceKey({
-      name: text('path') ?? head.service,
-      version: version === NO_VERSION ? '' : version,
-      group: text('group') ?? '',
-    });
+  #run(call: IncomingCall): Promise<Uint8Array> | Uint8Array {
+    const key = keyOf(call);
     const service = this.#exported.get(key);
-    if (!service)
-      throw new Refusal(70, `org.apache.dubbo.remoting.RemotingException: Not found exported service: ${show(key)}`);
-    // Only these versions of the protocol can read attachments in a reply.
-    const withAttachments = /^2\.0\.([2-9]|[1-9]\d)$/.test(head.protocol);
-    if (head.method === '$echo') return echo(frame);
-    if (!this.#hasToken(text('token')))
-      throw new Refusal(70, `${RPC_EXCEPTION} Invalid token! Forbid invoke remote service ${key}`);
-    return call.run(service.definition.methods, service.implementation, withAttachments);
+    if (!service) throw noSuchService(key);
+    if (isEcho(call.head)) return echo(call.frame);
+    if (this.#tokenDigest && !timingSafeEqual(this.#tokenDigest, digest(attachment(call, 'token') ?? ''))) {
+      throw wrongToken(key);
+    }
+    // As in Java, so that a method that logs its attachments or passes them on does not give it away.
+    Reflect.deleteProperty(call.attachments, 'token');
+    return call.run(service.definition.methods, service.handlers, READS_ATTACHMENTS.test(call.head.protocol));
   }
 
-  #hasToken(given = ''): boolean {
-    const { token } = this.#options;
-    const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-    return token === undefined || timingSafeEqual(digest(token), digest(given));
-  }
-
-  #tooLarge(size: number): string {
-    return `Data length too large: ${size}, max payload: ${this.#options.payload}`;
-  }
-
-  #refuse(frame: Frame, reply: Reply, { status, message }: Refusal): void {
-    this.#options.logger.warn({ id: formatId(frame), status, reason: message }, 'call failed');
-    if (frame.flags & TWO_WAY) reply(buildError(frame, status, message));
+  /** The consumer gets no stack, so the log is the only place to find where a method failed. */
+  #handler(service: string, implementation: object, method: string): Handlers[string] {
+    const target = implementation as Handlers;
+    if (typeof target?.[method] !== 'function') {
+      throw new DubboError('invalid_argument', `the implementation of ${service} has no function ${method}`);
+    }
+    return async (...args) => {
+      try {
+        return await target[method]!(...args);
+      } catch (error) {
+        const isIntended = error instanceof DubboError && error.code === 'remote_exception';
+        this.#settings.logger[isIntended ? 'debug' : 'error']({ service, method, err: error }, 'method threw');
+        throw error;
+      }
+    };
   }
 }
 
-function inJavasWords({ code, message }: DubboError): Refusal {
-  if (code === 'not_found') return new Refusal(70, `${RPC_EXCEPTION} No such method: ${message}`);
-  return code === 'bad_request'
-    ? new Refusal(40, `${UNDECODABLE} ${message}`)
-    : new Refusal(50, `Failed to send response: ${message}`);
+/** As in Java, the attachments beat the head. */
+function keyOf(call: IncomingCall): string {
+  const version = attachment(call, 'version') ?? call.head.version;
+  return serviceKey({
+    name: attachment(call, 'path') ?? call.head.service,
+    version: version === NO_VERSION ? '' : version,
+    group: attachment(call, 'group') ?? '',
+  });
 }
+
+function attachment({ attachments }: IncomingCall, key: string): string | undefined {
+  const value = attachments[key];
+  return typeof value === 'string' ? value : undefined;
+}
+
+/** Of one length whatever the text, which a comparison in constant time needs. */
+const digest = (text: string): Buffer => createHash('sha256').update(text).digest();

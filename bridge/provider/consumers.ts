@@ -1,0 +1,78 @@
+import type { Socket } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
+import { EVENT, type Frame, formatId, REQUEST, readOnlyEvent, TWO_WAY } from '../../shared/wire/frame.ts';
+import { buildError } from '../../shared/wire/response.ts';
+import { Channel } from '../channel.ts';
+import type { ProviderSettings } from './options.ts';
+import { exhausted, type Refusal, toRefusal } from './refusals.ts';
+import type { Services } from './services.ts';
+import { Workers } from './workers.ts';
+
+/** After READONLY, this long without a call means that none is still on its way. */
+const QUIET = 1000;
+const DRAIN_POLL = 10;
+/** A consumer that leaves this much unread is dropped. */
+const MAX_BACKLOG = 256 * 1024 * 1024;
+
+/** The open connections of a provider, and the calls that come over them. */
+export class Consumers {
+  readonly #settings: ProviderSettings;
+  readonly #services: Services;
+  readonly #workers: Workers;
+  readonly #channels = new Set<Channel>();
+  #lastCall = 0;
+
+  constructor(settings: ProviderSettings, services: Services) {
+    this.#settings = settings;
+    this.#services = services;
+    this.#workers = new Workers(settings);
+  }
+
+  accept(socket: Socket): void {
+    const { accepts, logger } = this.#settings;
+    const consumer = `${socket.remoteAddress}:${socket.remotePort}`;
+    if (accepts && this.#channels.size >= accepts) {
+      logger.warn({ consumer, accepts }, 'connection refused');
+      return void socket.destroy();
+    }
+    const channel: Channel = new Channel(socket, this.#settings, {
+      frame: (frame) => (frame.flags & (REQUEST | EVENT)) === REQUEST && this.#onCall(channel, consumer, frame),
+      closed: ({ message }) => {
+        this.#channels.delete(channel);
+        logger.info({ consumer, reason: message }, 'connection closed');
+      },
+    });
+    this.#channels.add(channel);
+  }
+
+  /** Tells consumers to move, serves them until they have or `deadline` comes, and closes their connections. */
+  async drain(deadline: number): Promise<void> {
+    for (const channel of this.#channels) channel.write(readOnlyEvent());
+    this.#lastCall = performance.now();
+    while (!this.#isDrained() && performance.now() < deadline) await delay(DRAIN_POLL);
+    if (this.#workers.isBusy) this.#settings.logger.warn({}, 'closing with calls in progress');
+    this.#workers.shed(0);
+    for (const channel of this.#channels) channel.close(new Error('the provider is closed'));
+  }
+
+  #isDrained(): boolean {
+    const isQuiet = performance.now() - this.#lastCall > QUIET;
+    return !this.#workers.isBusy && [...this.#channels].every((channel) => isQuiet && !channel.backlog);
+  }
+
+  #onCall(channel: Channel, consumer: string, request: Frame): void {
+    this.#lastCall = performance.now();
+    const reply = (response: Uint8Array): void => {
+      if (channel.backlog > MAX_BACKLOG) channel.destroy(new Error('the consumer does not read'));
+      else if (request.flags & TWO_WAY) channel.write(response);
+    };
+    const refuse = ({ status, message }: Refusal): void => {
+      this.#settings.logger.warn({ consumer, id: formatId(request), status, reason: message }, 'call failed');
+      reply(buildError(request, status, message));
+    };
+    this.#workers.submit({
+      run: () => this.#services.answer(request).then(reply, (error) => refuse(toRefusal(error))),
+      refuse: () => refuse(exhausted(this.#settings.threads)),
+    });
+  }
+}

@@ -1,0 +1,41 @@
+// A provider's failures, in Java's own statuses and opening words: consumers go by both to tell whether a call ran.
+import { show, toDubboError } from '../../shared/errors.ts';
+
+export class Refusal extends Error {
+  readonly status: number;
+
+  constructor(status: number, text: string) {
+    super(text);
+    this.status = status;
+  }
+}
+
+const RPC_EXCEPTION = 'org.apache.dubbo.rpc.RpcException:';
+
+const undecodable = (reason: string): Refusal => new Refusal(40, `Fail to decode request due to: ${reason}`);
+const unsendable = (reason: string): Refusal => new Refusal(50, `Failed to send response: ${reason}`);
+const tooLarge = (size: number, payload: number): string => `Data length too large: ${size}, max payload: ${payload}`;
+
+export const requestTooLarge = (size: number, payload: number): Refusal => undecodable(tooLarge(size, payload));
+
+export const responseTooLarge = (size: number, payload: number): Refusal => unsendable(tooLarge(size, payload));
+
+export const wrongSerialization = (name: string): Refusal =>
+  undecodable(`it is in ${name}; add ?serialization=hessian2 to the consumer's address of this provider`);
+
+export const noSuchService = (key: string): Refusal =>
+  new Refusal(70, `org.apache.dubbo.remoting.RemotingException: Not found exported service: ${show(key)}`);
+
+export const wrongToken = (key: string): Refusal =>
+  new Refusal(70, `${RPC_EXCEPTION} Invalid token! Forbid invoke remote service ${key}`);
+
+export const exhausted = (threads: number): Refusal =>
+  new Refusal(100, `Thread pool is EXHAUSTED! ${threads} calls are in progress`);
+
+/** For whatever reading a call, or running it, threw. */
+export function toRefusal(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  const { code, message } = toDubboError(error, 'bad_response');
+  if (code === 'not_found') return new Refusal(70, `${RPC_EXCEPTION} No such method: ${message}`);
+  return code === 'bad_request' ? undecodable(message) : unsendable(message);
+}

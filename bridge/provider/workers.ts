@@ -1,0 +1,42 @@
+export interface Job {
+  /** Never rejects. */
+  run(): Promise<void>;
+  refuse(): void;
+}
+
+/** What Dubbo's thread pool does for a provider: it bounds the calls in progress, and those that wait for them. */
+export class Workers {
+  readonly #threads: number;
+  readonly #queues: number;
+  readonly #waiting: Job[] = [];
+  #running = 0;
+  #shedding: NodeJS.Immediate | undefined;
+
+  constructor({ threads, queues }: { threads: number; queues: number }) {
+    this.#threads = threads;
+    this.#queues = queues < 0 ? Infinity : queues;
+  }
+
+  get isBusy(): boolean {
+    return this.#running > 0;
+  }
+
+  submit(job: Job): void {
+    if (this.#running < this.#threads) return void this.#work(job);
+    // One read can bring more calls than there are threads. Those that wait for nothing will be done by the end of
+    // this turn, so only then is it known who has no room.
+    if (this.#waiting.push(job) > this.#queues) this.#shedding ??= setImmediate(() => this.shed(this.#queues));
+  }
+
+  /** Refuses the jobs that wait, but for the oldest `keep`. */
+  shed(keep: number): void {
+    this.#shedding = undefined;
+    for (const job of this.#waiting.splice(keep)) job.refuse();
+  }
+
+  async #work(first: Job): Promise<void> {
+    this.#running++;
+    for (let job: Job | undefined = first; job; job = this.#waiting.shift()) await job.run();
+    this.#running--;
+  }
+}
