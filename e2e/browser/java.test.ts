@@ -161,7 +161,10 @@ describeWith('java', 'chromium')("a page under script-src 'self', through the br
     await first.listen({ port });
     // The relay lets the first bridge vanish as a killed process does, with no goodbye.
     const relay = await startRelay(port);
-    onTestFinished(() => Promise.all([first.close(), second.close(), relay.close()]));
+    onTestFinished(async () => {
+      relay.close();
+      await Promise.all([first.close(), second.close()]);
+    });
     const tab = await openTab(`ws://127.0.0.1:${relay.port}/dubbo`);
     await tab.evaluate(async () => {
       app.caught = app.probe.run('caught', 600_000).catch(({ code, mayHaveRun }) => ({ code, mayHaveRun }));
