@@ -1,5 +1,7 @@
 import { LISTENER_ATTACHMENT } from '../../shared/calls/listeners.ts';
 import { DubboError, show, ValueError } from '../../shared/errors.ts';
+import { kinds } from '../../shared/hessian/codes.ts';
+import { readBoolean } from '../../shared/hessian/optional-scalars.ts';
 import type { Reader } from '../../shared/hessian/reader.ts';
 import { NO_VERSION } from '../../shared/service.ts';
 import { setOwn } from '../../shared/types/java-type.ts';
@@ -11,6 +13,9 @@ const TRACE_HEADERS = ['traceparent', 'tracestate'];
 /** Keys that steer Dubbo or carry credentials. No client sets one, whatever is allowed. */
 const RESERVED =
   /^(path|interface|version|group|dubbo|dubbo\..*|dubbo-ws\..*|generic|token|timeout.*|_to|async|return|id|input|sys_callback_arg-.*|callback\.service\.instid|_iscallbackserviceinvoke|invocation\.need\.mock|registry_zone.*|address|remote\.application|ak|signature|timestamp|consumer|authorization|security_authentication_context|lb_adaptive)$/i;
+
+/** Keys that not even a claim may fill. */
+const STEERING = /^(path|interface|version|group|dubbo|generic|token|timeout)$/;
 
 /** What a Java consumer adds of its own accord, and nobody misses. */
 const CUSTOMARY = /^(dubbo|remote\.application|input)$/;
@@ -39,6 +44,8 @@ export class AttachmentPolicy {
     // Some filters and frameworks read keys without regard to case.
     this.#identityKeys = identityKeys.map((key) => key.toLowerCase());
     this.#allowed = [...TRACE_HEADERS, ...allowed];
+    const steering = identityKeys.find((key) => STEERING.test(key));
+    if (steering) throw new DubboError('invalid_argument', `claims: ${show(steering)} would steer the call`);
     const forbidden = allowed.find((key) => this.#isReserved(key));
     if (forbidden)
       throw new DubboError('invalid_argument', `allowAttachments: only the bridge may set ${show(forbidden)}`);
@@ -63,11 +70,23 @@ export class AttachmentPolicy {
       if (!isMap) throw new ValueError('the arguments are not followed by a map of attachments');
       for (let count = 0; !reader.atEnd(); count++) {
         if (count === MAX_ATTACHMENTS) throw new ValueError(`there are more than ${MAX_ATTACHMENTS} attachments`);
-        this.#sort(reader.string(), reader.string(), head, result);
+        const key = reader.string();
+        this.#sort(key, this.#readValue(reader, key), head, result);
       }
     }
     reader.expectEnd();
     return result;
+  }
+
+  /** Only text passes. Other clients send `timeout` and keys of their own as numbers, and those do no harm. */
+  #readValue(reader: Reader, key: string): string {
+    const kind = kinds[reader.bytes[reader.position]!];
+    if (kind === 'string') return reader.string();
+    if (key !== 'group' && !this.#isAllowed(key)) {
+      if (kind === 'int' || kind === 'long') return `${reader[kind]()}`;
+      if (kind === 'boolean') return `${readBoolean(reader)}`;
+    }
+    throw new ValueError(`the attachment ${show(key)} is not a string`);
   }
 
   #sort(key: string, value: string, head: RequestHead, result: ClientAttachments): void {

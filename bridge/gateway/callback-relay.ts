@@ -1,10 +1,12 @@
 import { findMethod } from '../../shared/calls/dispatch.ts';
 import type { Listener } from '../../shared/calls/listeners.ts';
-import { at, DubboError, messageOf, toDubboError, ValueError } from '../../shared/errors.ts';
+import { at, DubboError, toDubboError, ValueError } from '../../shared/errors.ts';
 import { Reader } from '../../shared/hessian/reader.ts';
+import { skipValue } from '../../shared/hessian/skip.ts';
 import { any } from '../../shared/types/any.ts';
 import { type AnyType, shapeOf } from '../../shared/types/java-type.ts';
 import type { Methods } from '../../shared/types/methods.ts';
+import { isThrowable } from '../../shared/types/throwable.ts';
 import { readText } from '../../shared/wire/failures.ts';
 import * as wire from '../../shared/wire/frame.ts';
 import { readHead, skipArguments, writeAttachments } from '../../shared/wire/request.ts';
@@ -19,6 +21,9 @@ import type { Walker } from './walk/walker.ts';
 /** Java gives up on a callback after its own timeout, a second by default. */
 const FORGET_AFTER = 60_000;
 const MAX_UNANSWERED = 1000;
+/** Nothing in a frame says that Java has let go of a listener, so each is kept for as long as its socket. */
+const MAX_LISTENERS = 10_000;
+const MAX_MESSAGE = 1000;
 /** Those that Java can build from a message alone, and that run no code of an application's. */
 const PLAIN_EXCEPTION = /^java\.lang\.(Runtime|IllegalArgument|IllegalState|UnsupportedOperation)Exception$/;
 
@@ -38,6 +43,7 @@ export class CallbackRelay {
   readonly #context: GatewayContext;
   readonly #caller: Caller;
   readonly #unanswered = new Map<number, Unanswered>();
+  readonly #listenerIds = new Set<number>();
   #counter = 0;
 
   constructor(context: GatewayContext, caller: Caller) {
@@ -51,6 +57,9 @@ export class CallbackRelay {
     if (shape?.kind !== 'callback' && (signature.definition || shape?.kind !== 'open')) {
       throw new DubboError('bad_request', `args[${parameter}] is not a callback`);
     }
+    if (this.#listenerIds.size === MAX_LISTENERS && !this.#listenerIds.has(id))
+      throw new DubboError('overloaded', `the socket has brought ${MAX_LISTENERS} listeners`);
+    this.#listenerIds.add(id);
     const methods = shape.kind === 'callback' ? (shape.methods as Methods) : {};
     return {
       id,
@@ -67,9 +76,9 @@ export class CallbackRelay {
     };
   }
 
-  onResponse(frame: wire.Frame): void {
+  onResponse(frame: wire.Frame): boolean {
     const asked = this.#unanswered.get(frame.idLow);
-    if (!asked || asked.listener !== (frame.idHigh | 0)) return;
+    if (!asked || asked.listener !== (frame.idHigh | 0)) return false;
     this.#unanswered.delete(frame.idLow);
     try {
       asked.reply(this.#checked(frame, asked));
@@ -78,6 +87,7 @@ export class CallbackRelay {
       this.#caller.warn(`a listener's reply was dropped: ${message}`);
       asked.reply(buildError(asked.providerId, 70, message));
     }
+    return true;
   }
 
   sweep(): void {
@@ -101,6 +111,8 @@ export class CallbackRelay {
     { walkers }: Signature,
     reply: Unanswered['reply'],
   ): void {
+    const problem = this.#caller.identityProblem;
+    if (problem) throw new Error(problem);
     if (this.#unanswered.size >= MAX_UNANSWERED) throw new Error('the listener does not answer');
     const reader = new Reader(request.bytes, wire.HEADER_LENGTH);
     const head = readHead(reader);
@@ -131,21 +143,10 @@ export class CallbackRelay {
     if (frame.isOversized || (frame.flags & wire.SERIALIZATION) !== wire.HESSIAN2)
       throw new ValueError('too large, or not hessian2');
     if (frame.status !== wire.STATUS_OK)
-      return buildError(providerId, 70, readText(frame)?.slice(0, 1000) ?? 'the listener failed');
+      return buildError(providerId, 70, readText(frame)?.slice(0, MAX_MESSAGE) ?? 'the listener failed');
     const reader = new WalkReader(frame.bytes, wire.HEADER_LENGTH, this.#context.options.limits);
     const outcome = reader.int() % 3;
-    if (outcome === EXCEPTION) {
-      const thrown = any.read(reader);
-      if (!(thrown instanceof DubboError)) throw new ValueError('what was thrown is no Throwable');
-      const isPlain = PLAIN_EXCEPTION.test(thrown.javaClass ?? '');
-      const message = isPlain ? messageOf(thrown) : `${thrown.javaClass}: ${messageOf(thrown)}`;
-      return buildResult(
-        providerId,
-        EXCEPTION,
-        any,
-        new DubboError('remote_exception', message, isPlain ? { javaClass: thrown.javaClass } : {}),
-      );
-    }
+    if (outcome === EXCEPTION) return buildResult(providerId, EXCEPTION, any, plainException(reader));
     const start = reader.position;
     if (outcome === VALUE) result.read(reader);
     return wire.buildFrame(0, wire.STATUS_OK, providerId, (writer) => {
@@ -153,4 +154,19 @@ export class CallbackRelay {
       writer.raw(frame.bytes.subarray(start, reader.position));
     });
   }
+}
+
+/** Keeps the class and the message of what a listener threw. The rest is stepped over, since references could make it huge. */
+function plainException(reader: Reader): DubboError {
+  const definition = reader.peek() === 'object' && reader.enter(skipValue, null) && reader.objectHeader();
+  if (!definition || !isThrowable(definition)) throw new ValueError('what was thrown is no Throwable');
+  let message = '';
+  for (const field of definition.fields) {
+    if (field === 'detailMessage' && reader.peek() === 'string') message = reader.string();
+    else skipValue(reader);
+  }
+  const { name } = definition;
+  if (PLAIN_EXCEPTION.test(name))
+    return new DubboError('remote_exception', message.slice(0, MAX_MESSAGE), { javaClass: name });
+  return new DubboError('remote_exception', `${name}: ${message}`.slice(0, MAX_MESSAGE));
 }

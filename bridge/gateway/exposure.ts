@@ -8,7 +8,7 @@ const INTERNAL = /^(org\.apache|com\.alibaba)\.dubbo\.(metadata|metrics|monitor|
 /** These name the real method in an argument, where no allow-list sees it. */
 const GENERIC = /^\$invoke/;
 /** Packages that hold libraries and the JDK, not one team's classes. */
-const BROAD_PACKAGE = /^((com|org|net|io|cn|org\.apache|com\.alibaba)\.)?$|^(javax?|jdk|sun|com\.sun)\./;
+const BROAD_PACKAGE = /^((com|org|net|io|cn|(org\.apache|com\.alibaba)(\.dubbo)?)\.)?$|^(javax?|jdk|sun|com\.sun)\./;
 
 /** A class or interface name, or a package and those below it as `com.example.*`. */
 export function namePattern(pattern: string): ((name: string) => boolean) | undefined {
@@ -22,11 +22,11 @@ export class Grant {
   /** Absent where any is allowed. */
   readonly version: string | undefined;
   readonly group: string | undefined;
+  readonly methods: readonly string[] | undefined;
   readonly definition: ServiceDefinition | undefined;
   readonly text: string;
   readonly #pattern: string;
   readonly #matchesName: (name: string) => boolean;
-  readonly #methods: readonly string[] | undefined;
 
   constructor(entry: string | ServiceDefinition) {
     this.text = typeof entry === 'string' ? entry : serviceKey(entry);
@@ -41,14 +41,14 @@ export class Grant {
     const [, group, pattern = '', version, methods] =
       /^(?:([^/#]*)\/)?([^/:#]+)(?::([^/:#]*))?(?:#(.*))?$/.exec(entry.trim()) ?? [];
     const matchesName = namePattern(pattern);
-    this.#methods = methods?.split(',').map((method) => method.trim());
-    if (!matchesName || this.#methods?.some((method) => !isJavaName(method))) {
+    this.methods = methods?.split(',').map((method) => method.trim());
+    if (!matchesName || this.methods?.some((method) => !isJavaName(method))) {
       throw new DubboError(
         'invalid_argument',
         `expose: ${show(entry)} is not like [group/]com.example.Service[:version][#get,list]`,
       );
     }
-    if (this.#methods?.some((method) => GENERIC.test(method))) {
+    if (this.methods?.some((method) => GENERIC.test(method))) {
       throw new DubboError('invalid_argument', `expose: ${show(entry)} names $invoke, which a bridge never forwards`);
     }
     this.#pattern = pattern;
@@ -72,7 +72,7 @@ export class Grant {
   /** `$echo` takes any object and needs no token, so it passes only by name. */
   coversMethod(method: string): boolean {
     if (GENERIC.test(method)) return false;
-    if (this.#methods) return this.#methods.includes(method);
+    if (this.methods) return this.methods.includes(method);
     return this.definition !== undefined || !method.startsWith('$');
   }
 

@@ -7,20 +7,20 @@ import type { Caller, GatewayContext } from './context.ts';
 import { type CallOwner, ForwardedCall } from './forwarded-call.ts';
 import type { Authorize } from './identity.ts';
 import type { Inspected } from './inspector.ts';
-import { tooManyNames } from './names.ts';
+import type { NameSponsor } from './names.ts';
 import { reportFailure } from './replies.ts';
 import type { Signature } from './signatures.ts';
 import { TokenBucket } from './token-bucket.ts';
 
 /** Takes the requests of one socket to the router: who is asking, within which limits, for what, and may they. */
-export class Forwarder implements CallOwner {
+export class Forwarder implements CallOwner, NameSponsor {
   readonly context: GatewayContext;
   readonly caller: Caller;
   unanswered = 0;
   inFlight = 0;
   callbacks: CallbackRelay | undefined;
+  nameAllowance: TokenBucket | undefined;
   #lastCounter = -1;
-  #namesBrought = 0;
   #oneWayRate: TokenBucket | undefined;
 
   constructor(context: GatewayContext, caller: Caller) {
@@ -28,29 +28,41 @@ export class Forwarder implements CallOwner {
     this.caller = caller;
   }
 
-  onRequest(frame: Frame): void {
+  /** Whether the request was taken on. One that was not has been answered. */
+  onRequest(frame: Frame): boolean {
     const { context, caller } = this;
     const oneWay = !(frame.flags & TWO_WAY);
     let call: ForwardedCall;
     let inspected: Inspected;
     try {
       this.#checkCaller(oneWay);
-      inspected = this.#inspect(frame);
+      context.names.sponsor = this;
+      inspected = context.inspector.inspect(frame);
       const request = this.#toRequest(inspected, oneWay);
       call = new ForwardedCall(request, frame, this, context.quotas.charge(caller.subject, caller.address));
     } catch (thrown) {
       const error = toDubboError(thrown, 'bad_request');
       context.observe?.(undefined, error.code, 0);
-      return reportFailure(context, caller, { id: frame, oneWay }, error);
+      reportFailure(context, caller, { id: frame, oneWay }, error);
+      return false;
     }
     // An id holds end to end if it is this socket's and new. The router gives any other call an id of its own.
     if (frame.idHigh === caller.idPrefix && frame.idLow > this.#lastCounter) {
       call.idHigh = frame.idHigh;
       call.idLow = this.#lastCounter = frame.idLow;
     }
+    // The client may not have the definition that gave the call its timeout.
+    if (!inspected.attachments.timeout && call.request.timeout) call.retime(call.request.timeout);
     const { authorize } = context.options;
     if (authorize) void this.#authorizeAndSend(authorize, call, inspected.signature);
     else context.router.send(call);
+    return true;
+  }
+
+  /** Whether the frame answered a callback. */
+  onResponse(frame: Frame): boolean {
+    this.context.names.sponsor = this;
+    return this.callbacks?.onResponse(frame) ?? false;
   }
 
   /** Its calls run on, and count against its identity until they end. */
@@ -71,18 +83,6 @@ export class Forwarder implements CallOwner {
         'overloaded',
         `${calls} calls are in flight, timed-out ones that still run included (limits.calls)`,
       );
-    }
-  }
-
-  /** One socket may use up a tenth of the bridge's new names, so that it leaves some for the others. */
-  #inspect(frame: Frame): Inspected {
-    const { inspector, names, options } = this.context;
-    if (this.#namesBrought > options.limits.names / 10) throw tooManyNames();
-    const before = names.admitted;
-    try {
-      return inspector.inspect(frame);
-    } finally {
-      this.#namesBrought += names.admitted - before;
     }
   }
 

@@ -4,11 +4,12 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { type ServerOptions, WebSocketServer } from 'ws';
 import { Deadlines } from '../../shared/calls/deadlines.ts';
 import { DubboError, show } from '../../shared/errors.ts';
-import { readOnlyEvent } from '../../shared/wire/frame.ts';
+import { DEFAULT_PAYLOAD } from '../../shared/wire/frame.ts';
 import type { Logger } from '../logger.ts';
 import { FIRST_ID_PREFIX, type Router } from '../router/router.ts';
 import { AttachmentPolicy } from './attachments.ts';
 import { CallLog } from './call-log.ts';
+import { type ClientSocket, closeReason } from './client-socket.ts';
 import type { CallObserver, GatewayContext } from './context.ts';
 import { Credentials } from './credentials.ts';
 import { Exposure } from './exposure.ts';
@@ -20,7 +21,7 @@ import { NameBudget } from './names.ts';
 import type { GatewayOptions } from './options.ts';
 import { addressList, clientAddress, isLoopback, originCheck } from './origins.ts';
 import { Quotas } from './quotas.ts';
-import { closeReason, Session, type SessionHost } from './session.ts';
+import { Session, type SessionHost } from './session.ts';
 import { Signatures } from './signatures.ts';
 
 /** A message may hold several frames, and one above `payload` should get a refusal rather than lose its socket. */
@@ -35,15 +36,16 @@ export const NEEDS_AUTHENTICATION =
 export class Gateway implements SessionHost {
   readonly context: GatewayContext;
   readonly sessions = new Set<Session>();
-  readonly unfinished: Ledger<Session>;
-  readonly backlog: Ledger<Session>;
+  readonly unfinished: Ledger<ClientSocket>;
+  readonly backlog: Ledger<ClientSocket>;
+  readonly maxBacklog: number;
   isClosing = false;
   readonly #server: WebSocketServer;
   readonly #authenticate: Authenticate | undefined;
   readonly #isOriginAllowed: (request: IncomingMessage) => boolean;
   readonly #isProxy: (address: string) => boolean;
   readonly #sweeper: NodeJS.Timeout;
-  readonly #unflushed: Session[] = [];
+  readonly #unflushed: ClientSocket[] = [];
   #nextPrefix = FIRST_ID_PREFIX;
 
   constructor(options: GatewayOptions, router: Router, logger: Logger, observe: CallObserver | undefined) {
@@ -69,10 +71,13 @@ export class Gateway implements SessionHost {
       log: new CallLog(logger),
       observe,
     };
-    this.unfinished = new Ledger(limits.unfinished, (session) =>
+    // The defaults grow with the payload, so that raising it is enough.
+    const largeFrame = Math.max(payload, DEFAULT_PAYLOAD);
+    this.maxBacklog = limits.backlog ?? 8 * largeFrame;
+    this.unfinished = new Ledger(limits.unfinished ?? 32 * largeFrame, (session) =>
       session.close('overloaded', 'too many bytes are in unfinished frames (limits.unfinished)'),
     );
-    this.backlog = new Ledger(8 * limits.backlog, (session) =>
+    this.backlog = new Ledger(8 * this.maxBacklog, (session) =>
       session.drop('too many replies are unread (limits.backlog)'),
     );
     this.#authenticate = options.jwt ? jwtAuthenticator(options.jwt) : options.authenticate;
@@ -82,6 +87,7 @@ export class Gateway implements SessionHost {
       noServer: true,
       clientTracking: false,
       maxPayload: payload + MESSAGE_SLACK,
+      autoPong: false,
       closeTimeout: 1000,
     } as ServerOptions);
     const interval = Math.min(1000, options.heartbeat / 2, options.authTimeout / 2);
@@ -95,7 +101,7 @@ export class Gateway implements SessionHost {
   upgrade(request: IncomingMessage, connection: Duplex, head: Buffer): void {
     const { options, log } = this.context;
     const address = clientAddress(request, this.#isProxy);
-    const refusal = this.#refusalOf(request);
+    const refusal = this.#refusalOf(request, address);
     if (refusal) {
       log.event({ address, subject: undefined }, 'socket was refused', refusal.reason);
       return refuseUpgrade(connection, refusal.status, refusal.reason);
@@ -108,26 +114,25 @@ export class Gateway implements SessionHost {
           .close(1013, closeReason('overloaded', 'the bridge has too many sockets (accepts)'));
       }
       const authenticate = this.#authenticate;
-      const credentials = authenticate && new Credentials(request, { ...options, authenticate });
-      this.sessions.add(new Session(this, { socket, request, address, idPrefix: this.#nextPrefix++, credentials }));
+      const credentials = authenticate && new Credentials(request, authenticate, options);
+      this.sessions.add(new Session(this, { socket, request, address }, this.#nextPrefix++, credentials));
     });
   }
 
-  flushSoon(session: Session): void {
-    if (this.#unflushed.push(session) === 1) process.nextTick(this.#flush);
+  flushSoon(socket: ClientSocket): void {
+    if (this.#unflushed.push(socket) === 1) process.nextTick(this.#flush);
   }
 
   remove(session: Session): void {
     this.sessions.delete(session);
-    this.unfinished.set(session, 0);
-    this.backlog.set(session, 0);
+    this.context.names.sponsor = undefined;
   }
 
   /** Tells clients to move, and resolves once they have, or their calls have finished, or `timeout` has passed. */
   async drain(timeout: number): Promise<void> {
     this.isClosing = true;
     const start = performance.now();
-    for (const session of this.sessions) session.write(readOnlyEvent());
+    for (const session of this.sessions) session.askToMove();
     while (this.sessions.size && performance.now() - start < timeout) {
       await delay(10);
       if (performance.now() - start < DRAIN_GRACE) continue;
@@ -141,7 +146,7 @@ export class Gateway implements SessionHost {
     for (const session of this.sessions) session.close();
   }
 
-  #refusalOf(request: IncomingMessage): { status: string; reason: string } | undefined {
+  #refusalOf(request: IncomingMessage, address: string): { status: string; reason: string } | undefined {
     if (this.isClosing) return { status: '503 Service Unavailable', reason: 'the bridge is shutting down' };
     if (!this.#isOriginAllowed(request)) {
       return {
@@ -149,13 +154,13 @@ export class Gateway implements SessionHost {
         reason: `the origin ${show(request.headers.origin)} is not allowed; see --origin`,
       };
     }
-    // For a server that was attached to, whose address is not ours to refuse. One on a socket file has none.
-    const isLocal = isLoopback(request.socket.localAddress ?? 'localhost');
+    // For a server that was attached to, and for one behind a proxy. One on a socket file has no addresses.
+    const isLocal = isLoopback(request.socket.localAddress ?? 'localhost') && isLoopback(address || 'localhost');
     return isLocal || this.mayFaceNetwork ? undefined : { status: '403 Forbidden', reason: NEEDS_AUTHENTICATION };
   }
 
   readonly #flush = (): void => {
-    for (const session of this.#unflushed.splice(0)) session.flush();
+    for (const socket of this.#unflushed.splice(0)) socket.flush();
   };
 
   #sweep(elapsed: number): void {

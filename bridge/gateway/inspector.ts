@@ -100,7 +100,7 @@ export class Inspector {
 
   #afresh(known: KnownHead, bytes: Uint8Array): Inspected {
     const start = HEADER_LENGTH + known.encoded.length;
-    const reader = new Reader(bytes, start);
+    const reader = new WalkReader(bytes, start, this.#limits);
     skipArguments(reader, known.head.descriptor);
     const attachments = this.#attachments.read(reader, known.head);
     const { group } = attachments;

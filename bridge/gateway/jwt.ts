@@ -33,6 +33,8 @@ export type JwtOptions = z.infer<typeof jwtSchema>;
 
 export function jwtAuthenticator(options: JwtOptions): Authenticate {
   const { algorithms, issuer, audience } = options;
+  // The tolerance is for a new token from an issuer whose clock is ahead. The socket holds `exp` to the millisecond.
+  const checks = { algorithms, issuer, audience, requiredClaims: ['exp'], clockTolerance: 30 };
   let getKey: JWTVerifyGetKey;
   try {
     getKey = keySource(options);
@@ -42,7 +44,7 @@ export function jwtAuthenticator(options: JwtOptions): Authenticate {
   return async (_request, token) => {
     if (token === undefined) return undefined;
     try {
-      return (await jwtVerify(token, getKey, { algorithms, issuer, audience, requiredClaims: ['exp'] })).payload;
+      return (await jwtVerify(token, getKey, checks)).payload;
     } catch (error) {
       // What is wrong with the token is the client's to know; what is wrong with the keys is not.
       const isTokenFault = error instanceof errors.JOSEError && /^ERR_(JWT|JWS|JOSE_ALG)_/.test(error.code);

@@ -4,7 +4,6 @@ import { milliseconds } from '../router/settings.ts';
 import type { Authenticate, Authorize } from './identity.ts';
 import { jwtSchema } from './jwt.ts';
 
-const MEBIBYTE = 1024 * 1024;
 const count = z.int().min(1);
 const hook = <T>(): z.ZodOptional<z.ZodCustom<T, T>> =>
   z.custom<T>((value) => typeof value === 'function', 'expected a function').optional();
@@ -18,6 +17,8 @@ const limitsSchema = z.strictObject({
   depth: count.max(512).default(128),
   /** How many times its own size a request may become when its references are written out. */
   expansion: count.default(100),
+  /** Lists, maps and objects in one request. */
+  objects: count.default(1_000_000),
   /** Calls in flight per socket. Half of a provider's default threads. */
   calls: count.default(100),
   /** Calls in flight over all the sockets of one identity, and of one address where there is no identity. */
@@ -28,14 +29,14 @@ const limitsSchema = z.strictObject({
   /** One-way calls a second per socket. No reply says when they end, so they cannot be counted in flight. */
   oneWayRate: z.number().positive().default(100),
   /** Bytes that wait for one slow reader. All sockets together may have eight times this. */
-  backlog: count.default(64 * MEBIBYTE),
+  backlog: count.optional(),
   /** Bytes in unfinished messages and frames, over all sockets. */
-  unfinished: count.default(256 * MEBIBYTE),
+  unfinished: count.optional(),
   /** The longest timeout that a client may ask for. */
   timeout: milliseconds.default(600_000),
   /** How long a call still counts as in flight after its timeout, if the provider never answers it. */
   abandoned: milliseconds.default(60_000),
-  /** Service, version, group and class names that clients may bring, where `expose` leaves them open. */
+  /** Service, version, group, method and class names that clients may bring, where `expose` leaves them open. */
   names: count.default(5000),
   /** Provider connections for the sockets that have listeners. */
   listenerConnections: z.int().min(0).default(1000),

@@ -26,7 +26,8 @@ export function withoutStackTraces({ bytes }: Frame, id: RequestId): Uint8Array 
   });
 }
 
-const FRAME_LINE = /^\s+(at \S+\(.*\)|\.\.\. \d+ (more|common frames omitted))/;
+// A message may repeat a client's argument, so no pattern here looks at a character more than a few times.
+const FRAME_LINE = /^\s+(at [^\s(]+\(.*\)|\.\.\. \d+ (more|common frames omitted))/;
 const DUBBO_TEXT = /\.dubbo\.(rpc|remoting)\.|dubbo:\/\/|dubbo version/;
 
 /** Dubbo prints an exception that the client may not have, stack and all, into the message of a `RuntimeException`. */
@@ -45,6 +46,6 @@ export function redactMessage(message: string, className: string): string {
   // The failure of a provider's own call to another names where that one is, and with which token.
   if (!DUBBO_TEXT.test(`${className} ${text}`)) return text;
   return redactSecrets(text)
-    .replace(/\b[a-z][\w-]{0,40}:\/\/\S+/g, '[address]')
-    .replace(/\b\d{1,3}(\.\d{1,3}){3}(:\d+)?\b|\[[\da-f:]{2,45}\]:\d+|\b[\w.-]{1,255}:\d{4,5}\b/g, '[address]');
+    .replace(/(?<![\w-])[\w-]+:\/\/\S+/g, '[address]')
+    .replace(/\b\d{1,3}(\.\d{1,3}){3}(:\d+)?\b|\[[\da-f:]{2,45}\]:\d+|(?<![\w.-])[\w.-]+:\d{4,5}\b/g, '[address]');
 }

@@ -1,75 +1,41 @@
-import type { IncomingMessage } from 'node:http';
-import type { WebSocket } from 'ws';
-import { type ErrorCode, messageOf } from '../../shared/errors.ts';
-import { sendBatched } from '../../shared/wire/batch.ts';
 import * as wire from '../../shared/wire/frame.ts';
 import type { Attachments } from '../../shared/wire/request.ts';
-import { type BridgeMessage, type ClientMessage, parseMessage } from '../../shared/wire/socket-protocol.ts';
-import { FrameSplitter } from '../../shared/wire/splitter.ts';
-import type { Caller, GatewayContext } from './context.ts';
+import { type ClientMessage, parseMessage } from '../../shared/wire/socket-protocol.ts';
+import { type Arrival, ClientSocket, type SocketHost } from './client-socket.ts';
+import type { Caller } from './context.ts';
 import type { Credentials } from './credentials.ts';
 import { Forwarder } from './forwarder.ts';
 import type { Identity } from './identity.ts';
-import type { Ledger } from './ledger.ts';
+import { TokenBucket } from './token-bucket.ts';
 
-const MAX_TEXT = 32_768;
 const MAX_WARNINGS = 32;
-/** A masked control frame's header. */
-const CONTROL_HEADER = 6;
-const closeCodes: Partial<Record<ErrorCode, number>> = { bad_request: 1002, overloaded: 1013, unauthenticated: 1008 };
+// Frames that reach no provider cost the bridge far more than their sender, and no limit on calls holds them back.
+const IDLE_FRAMES_A_SECOND = 2000;
+const IDLE_FRAMES_AT_ONCE = 20_000;
+/** As so many of those frames: a token has to be verified, and a description can be large. */
+const TEXT_COST = 100;
 
-export interface SessionHost {
-  readonly context: GatewayContext;
-  readonly unfinished: Ledger<Session>;
-  readonly backlog: Ledger<Session>;
-  /** Has `flush` called once this turn's replies are in. */
-  flushSoon(session: Session): void;
+export interface SessionHost extends SocketHost {
   remove(session: Session): void;
 }
 
-export interface Arrival {
-  readonly socket: WebSocket;
-  readonly request: IncomingMessage;
-  readonly address: string;
+/** What one client's messages mean: who it is, and where each of its frames goes. */
+export class Session extends ClientSocket implements Caller {
   readonly idPrefix: number;
-  readonly credentials: Credentials | undefined;
-}
-
-/** One client's WebSocket. It has no timer of its own, since there may be tens of thousands. */
-export class Session implements Caller {
-  readonly idPrefix: number;
-  readonly address: string;
-  readonly calls: Forwarder;
   readonly #host: SessionHost;
-  readonly #socket: WebSocket;
+  readonly #calls: Forwarder;
   readonly #credentials: Credentials | undefined;
-  readonly #splitter: FrameSplitter;
-  #outbox: Uint8Array[] = [];
-  /** The messages that follow a token, while it is judged. */
-  #held: [data: Buffer, isBinary: boolean][] | undefined;
-  /** Bytes of a WebSocket message that has not ended, to within one chunk. */
-  #partialMessage = 0;
-  #messageEnded = false;
-  #silentFor = 0;
+  #allowance: TokenBucket | undefined;
   #warned: Set<string> | undefined;
-  #closed = false;
+  #wasAskedToMove = false;
 
-  constructor(host: SessionHost, { socket, request, address, idPrefix, credentials }: Arrival) {
+  constructor(host: SessionHost, arrival: Arrival, idPrefix: number, credentials: Credentials | undefined) {
+    super(host, arrival);
     const { payload, heartbeat, limits } = host.context.options;
     this.idPrefix = idPrefix;
-    this.address = address;
-    this.calls = new Forwarder(host.context, this);
     this.#host = host;
-    this.#socket = socket;
+    this.#calls = new Forwarder(host.context, this);
     this.#credentials = credentials;
-    this.#splitter = new FrameSplitter(payload, (frame) => this.#onFrame(frame));
-    const onControl = (data: Buffer): void => void (this.#partialMessage -= data.length + CONTROL_HEADER);
-    socket.on('message', (data: Buffer, isBinary) => this.#onMessage(data, isBinary));
-    socket.on('ping', onControl).on('pong', onControl);
-    socket.on('error', (error) => this.close('bad_request', error.message));
-    socket.on('close', () => this.#end());
-    // After the WebSocket's own listener, which does not tell how much it is holding.
-    request.socket.on('data', (chunk: Buffer) => this.#afterData(chunk));
     this.say({ type: 'hello', version: 1, idPrefix, payload, calls: limits.calls, heartbeat });
     if (credentials) void this.#authenticate(credentials, undefined);
   }
@@ -79,7 +45,7 @@ export class Session implements Caller {
   }
 
   get subject(): string | undefined {
-    return this.identity?.sub;
+    return this.#credentials?.subject;
   }
 
   get identityAttachments(): Attachments | undefined {
@@ -91,16 +57,8 @@ export class Session implements Caller {
   }
 
   /** Nothing is owed to it. */
-  get isIdle(): boolean {
-    return !this.calls.unanswered && !this.#held && !this.#socket.bufferedAmount;
-  }
-
-  write(frame: Uint8Array): void {
-    if (!this.#closed && this.#outbox.push(frame) === 1) this.#host.flushSoon(this);
-  }
-
-  say(message: BridgeMessage): void {
-    if (!this.#closed) this.#socket.send(JSON.stringify(message));
+  override get isIdle(): boolean {
+    return !this.#calls.unanswered && super.isIdle;
   }
 
   warn(message: string): void {
@@ -111,130 +69,70 @@ export class Session implements Caller {
     this.say({ type: 'warning', message });
   }
 
-  flush(): void {
-    const frames = this.#outbox;
-    this.#outbox = [];
-    sendBatched(frames, (bytes) => this.#socket.send(bytes));
-    this.#checkBacklog();
+  /** Tells the client to finish its calls here and to make new ones on another socket. */
+  askToMove(): void {
+    if (!this.#wasAskedToMove) this.write(wire.readOnlyEvent());
+    this.#wasAskedToMove = true;
   }
 
-  /** The gateway calls this at short intervals. */
-  sweep(elapsed: number): void {
-    const { heartbeat } = this.#host.context.options;
-    const wasSilentFor = this.#silentFor;
-    this.#silentFor += elapsed;
-    this.#checkBacklog();
-    this.calls.callbacks?.sweep();
-    if (this.#credentials?.isOverdue) this.close('unauthenticated', this.identityProblem!);
-    // Browsers answer a ping even while their scripts are frozen.
-    else if (this.#silentFor > 4 * heartbeat) this.drop('it went silent');
-    else if (this.#silentFor > 2 * heartbeat && wasSilentFor <= 2 * heartbeat) this.#socket.ping();
+  override sweep(elapsed: number): void {
+    super.sweep(elapsed);
+    this.#calls.callbacks?.sweep();
+    const credentials = this.#credentials;
+    const overdue = credentials?.overdue;
+    if (overdue) this.close('unauthenticated', overdue);
+    // A new socket brings the page's current cookies.
+    else if (credentials?.isFromRequest && (credentials.expiresIn ?? Infinity) < 2 * elapsed) this.askToMove();
   }
 
-  /** Sends what is waiting, then says why. With no code, the bridge is going away. */
-  close(code?: ErrorCode, reason = ''): void {
-    if (this.#closed) return;
-    this.flush();
-    if (code) this.#host.context.log.event(this, 'socket was closed', reason);
-    this.#socket.resume();
-    this.#socket.close(code ? closeCodes[code] : 1001, code && closeReason(code, reason));
-    this.#end();
+  /** No event of a client's is forwarded: Dubbo 2 deserializes one with no check at all. */
+  protected onFrame(frame: wire.Frame): void {
+    if (wire.isHeartbeat(frame)) this.write(wire.heartbeatReply(frame));
+    const calls = this.#calls;
+    const wasTaken =
+      !(frame.flags & wire.EVENT) && (frame.flags & wire.REQUEST ? calls.onRequest(frame) : calls.onResponse(frame));
+    if (!wasTaken) this.#spend(1);
   }
 
-  /** Frees its memory at once, which leaves no way to say why. */
-  drop(reason: string): void {
-    this.#host.context.log.event(this, 'socket was dropped', reason);
-    this.#socket.terminate();
-    this.#end();
+  protected onText(text: string): void {
+    if (!this.#spend(TEXT_COST)) return;
+    const message = parseMessage<ClientMessage>(text);
+    if (message?.type === 'describe') this.#describe();
+    else if (message?.type === 'auth' && this.#credentials)
+      void this.#authenticate(this.#credentials, typeof message.token === 'string' ? message.token : '');
   }
 
-  #end(): void {
-    if (this.#closed) return;
-    this.#closed = true;
-    this.#outbox = [];
-    this.calls.dropListeners();
+  protected onEnd(): void {
+    this.#calls.dropListeners();
     this.#host.remove(this);
   }
 
-  #checkBacklog(): void {
-    if (this.#closed) return;
-    const waiting = this.#socket.bufferedAmount;
-    if (waiting > this.#host.context.options.limits.backlog) this.drop('it does not read its replies (limits.backlog)');
-    else this.#host.backlog.set(this, waiting);
-  }
-
-  #afterData(chunk: Buffer): void {
-    this.#silentFor = 0;
-    this.#partialMessage = this.#messageEnded ? 0 : this.#partialMessage + chunk.length;
-    this.#messageEnded = false;
-    if (!this.#closed) this.#host.unfinished.set(this, Math.max(this.#partialMessage, 0) + this.#splitter.held);
-  }
-
-  #onMessage(data: Buffer, isBinary: boolean): void {
-    this.#messageEnded = true;
-    if (this.#closed) return;
-    if (this.#held) return void this.#held.push([data, isBinary]);
-    if (!isBinary) return this.#onText(data);
-    try {
-      this.#splitter.push(data);
-    } catch (error) {
-      this.close('bad_request', messageOf(error));
-    }
-  }
-
-  #onText(data: Buffer): void {
-    if (data.length > MAX_TEXT) return this.close('bad_request', `a text message is over ${MAX_TEXT} bytes`);
-    const message = parseMessage<ClientMessage>(data.toString());
-    if (message?.type === 'describe') return this.#describe();
-    if (message?.type !== 'auth' || !this.#credentials) return;
-    void this.#authenticate(this.#credentials, typeof message.token === 'string' ? message.token : '');
+  #spend(cost: number): boolean {
+    if ((this.#allowance ??= new TokenBucket(IDLE_FRAMES_A_SECOND, IDLE_FRAMES_AT_ONCE)).take(cost)) return true;
+    // A client whose token is refused sends it again with each call, and needs to hear of the token.
+    const problem = this.identityProblem;
+    if (problem) this.close('unauthenticated', problem);
+    else this.close('overloaded', 'too many messages that reach no provider');
+    return false;
   }
 
   #describe(): void {
     const { options, exposure } = this.#host.context;
     const problem = this.identityProblem;
-    if (problem) this.say({ type: 'undescribed', code: 'unauthenticated', message: problem });
-    else if (options.describe) this.say({ type: 'description', description: exposure.description });
-    else
-      this.say({
-        type: 'undescribed',
-        code: 'forbidden',
-        message: 'the bridge does not describe its services; see --describe',
-      });
-    this.#checkBacklog();
+    if (!problem && options.describe) return this.say({ type: 'description', description: exposure.description });
+    const message = problem ?? 'the bridge does not describe its services; see --describe';
+    this.say({ type: 'undescribed', code: problem ? 'unauthenticated' : 'forbidden', message });
   }
 
-  /** No event of a client's is forwarded: Dubbo 2 deserializes one with no check at all. */
-  #onFrame(frame: wire.Frame): void {
-    if (wire.isHeartbeat(frame)) this.write(wire.heartbeatReply(frame));
-    else if (frame.flags & wire.EVENT) return;
-    else if (frame.flags & wire.REQUEST) this.calls.onRequest(frame);
-    else this.calls.callbacks?.onResponse(frame);
-  }
-
+  /** The messages that follow a token wait for the verdict on it. */
   async #authenticate(credentials: Credentials, token: string | undefined): Promise<void> {
-    const held: [Buffer, boolean][] = [];
     const { subject } = this;
-    this.#held = held;
-    this.#socket.pause();
-    const thrown = await credentials.present(token);
+    this.pause();
+    const failure = await credentials.present(token);
     if (credentials.identity) this.say({ type: 'authenticated', expiresIn: credentials.expiresIn });
-    else if (token !== undefined) {
-      const reason = thrown === undefined ? credentials.problem! : messageOf(thrown);
-      this.#host.context.log.event(
-        this,
-        'authentication failed',
-        token ? reason.replaceAll(token, '[redacted]') : reason,
-      );
-    }
+    if (failure) this.#host.context.log.event(this, 'authentication failed', failure);
     // What was pushed to one identity is not for the next.
-    if (this.subject !== subject) this.calls.dropListeners();
-    this.#held = undefined;
-    this.#socket.resume();
-    for (const [data, isBinary] of held) this.#onMessage(data, isBinary);
+    if (this.subject !== subject) this.#calls.dropListeners();
+    this.resume();
   }
 }
-
-/** A close frame has room for 123 bytes. */
-export const closeReason = (code: ErrorCode, reason: string): string =>
-  `${code}: ${reason}`.replace(/[^ -~]/g, '?').slice(0, 123);

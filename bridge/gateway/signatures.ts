@@ -86,9 +86,11 @@ export class Signatures {
     const grant = PLAIN_PART.test(group) && grants.find((candidate) => (candidate.group ?? group) === group);
     if (!grant) throw notExposed(head, group);
     const service = { name: head.service, version: head.version, group };
-    if (grant.isWildcard || grant.version === undefined || grant.group === undefined)
+    const definition = this.#definitionOf(grant, head)!;
+    if (grant.isWildcard || (grant.version ?? '') !== head.version || (grant.group ?? '') !== group)
       this.#names.admit(serviceKey(service));
-    return new Signature(head, group, this.#definitionOf(grant, head)!, this.#walkersFor(grant, head));
+    if (!definition && !grant.methods) this.#names.admit(head.method);
+    return new Signature(head, group, definition, this.#walkersFor(grant, head));
   }
 
   /** Nothing for a service that has no definition, and null for a method that its definition lacks. */

@@ -16,9 +16,9 @@ export class TokenBucket {
     return this.#refill() === this.#burst;
   }
 
-  take(): boolean {
-    if (this.#refill() < 1) return false;
-    this.#tokens--;
+  take(count = 1): boolean {
+    if (this.#refill() < count) return false;
+    this.#tokens -= count;
     return true;
   }
 

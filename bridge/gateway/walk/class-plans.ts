@@ -4,6 +4,7 @@ import { any } from '../../../shared/types/any.ts';
 import { fieldStep, isRequired } from '../../../shared/types/fields.ts';
 import { type AnyType, type FieldTypes, misfit, shapeOf, type ValueShape } from '../../../shared/types/java-type.ts';
 import { int } from '../../../shared/types/numbers.ts';
+import { voidType } from '../../../shared/types/scalars.ts';
 import { string } from '../../../shared/types/string.ts';
 import type { ClassPolicy } from './class-policy.ts';
 
@@ -48,7 +49,8 @@ export function planFor(declared: AnyType, className: string, policy: ClassPolic
     case 'object':
       // A subclass. Should it be none, Java fills the declared class by field name, so the declared types must hold.
       if (!knownShape) return { className, fields: shape.fields, others: any };
-      return knownShape.kind === 'object' ? { className, fields: { ...knownShape.fields, ...shape.fields } } : refuse();
+      if (knownShape.kind !== 'object' || !mayExtend(knownShape.fields, shape.fields)) refuse();
+      return knownShape as ClassPlan;
     case 'date':
       return known && className.startsWith('java.sql.') ? planFor(known, className, policy) : refuse();
     case 'open':
@@ -59,6 +61,13 @@ export function planFor(declared: AnyType, className: string, policy: ClassPolic
       return refuse();
   }
 }
+
+/** A definition does not say what a class extends, but a subclass has every field of its base. */
+const mayExtend = (fields: FieldTypes, base: FieldTypes): boolean =>
+  Object.entries(base).every(
+    ([name, type]) =>
+      Object.hasOwn(fields, name) && (type.shape.kind === 'any' || fields[name]!.javaName() === type.javaName()),
+  );
 
 function enumPlan(className: string, constants: readonly string[]): ClassPlan {
   return {
@@ -77,7 +86,8 @@ const HUGE_EXPONENT = /^[-+.\d]+e[-+]?0*[1-9]\d{4}/i;
 function valuePlan(type: AnyType, shape: ValueShape): ClassPlan {
   return {
     className: shape.wireClass,
-    fields: shape.fields,
+    // Java's handle for a Gregorian calendar has null here, and any other value would name a class.
+    fields: shape.className === 'java.util.Calendar' ? { ...shape.fields, type: voidType } : shape.fields,
     // Java sends a BigInteger's cached results along with it.
     ...(shape.as === 'bigint' && { others: int }),
     verify(values, size) {

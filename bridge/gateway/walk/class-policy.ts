@@ -1,19 +1,26 @@
 import { DubboError, show } from '../../../shared/errors.ts';
 import { type AnyType, shapeOf } from '../../../shared/types/java-type.ts';
 import type { Methods } from '../../../shared/types/methods.ts';
+import { enumType } from '../../../shared/types/objects.ts';
 import { builtInTypes } from '../../../shared/types/type-names.ts';
 
-/** Collections that take any member without throwing, and the interfaces that stand for them. */
-const PLAIN_COLLECTION =
-  /^java\.util\.(Collection|List|ArrayList|LinkedList|Vector|Arrays\$ArrayList|Collections\$Empty(List|Set|Map)|(Linked)?Hash(Set|Map)|Set|Map)$/;
-const JDK_ENUM = /^java\.(time\.(DayOfWeek|Month|temporal\.ChronoUnit)|util\.concurrent\.TimeUnit|math\.RoundingMode)$/;
+/** Their constants are listed because Java throws on any other. */
+const jdkEnums = Object.entries({
+  'java.time.DayOfWeek': 'MONDAY TUESDAY WEDNESDAY THURSDAY FRIDAY SATURDAY SUNDAY',
+  'java.time.Month': 'JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER',
+  'java.time.temporal.ChronoUnit':
+    'NANOS MICROS MILLIS SECONDS MINUTES HOURS HALF_DAYS DAYS WEEKS MONTHS YEARS DECADES CENTURIES MILLENNIA ERAS FOREVER',
+  'java.util.concurrent.TimeUnit': 'NANOSECONDS MICROSECONDS MILLISECONDS SECONDS MINUTES HOURS DAYS',
+  'java.math.RoundingMode': 'UP DOWN CEILING FLOOR HALF_UP HALF_DOWN HALF_EVEN UNNECESSARY',
+}).map(([name, constants]) => enumType(name, constants.split(' ')));
 
-export const isPlainCollection = (name: string): boolean => PLAIN_COLLECTION.test(name);
-
-/** The types of the JDK's value classes, by their names on the wire. */
-const valueTypes = new Map(
-  [...builtInTypes.values()].flatMap((type) => (type.shape.kind === 'value' ? [[type.shape.wireClass, type]] : [])),
-);
+/** The JDK's value classes, by their names on the wire. */
+const jdkTypes = new Map<string, AnyType>([
+  ...[...builtInTypes.values()].flatMap((type) =>
+    type.shape.kind === 'value' ? [[type.shape.wireClass, type] as const] : [],
+  ),
+  ...jdkEnums.map((type) => [type.javaName(), type] as const),
+]);
 
 /** The classes that a service's arguments may name. Java builds any that a request names, before it checks a token. */
 export class ClassPolicy {
@@ -27,8 +34,8 @@ export class ClassPolicy {
 
   /** The type of a class that has one here; nothing for a class that is only allowed. Refuses any other. */
   resolve(className: string): AnyType | undefined {
-    const type = valueTypes.get(className) ?? this.#defined.get(className);
-    if (type || JDK_ENUM.test(className) || this.#isAllowed(className)) return type;
+    const type = jdkTypes.get(className) ?? this.#defined.get(className);
+    if (type || this.#isAllowed(className)) return type;
     throw new DubboError('forbidden', `the class ${show(className)} is not allowed; allow it with --allow-class`);
   }
 }

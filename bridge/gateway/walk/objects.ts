@@ -1,10 +1,12 @@
-import { at, ValueError } from '../../../shared/errors.ts';
+import { at, ValueError, withArticle } from '../../../shared/errors.ts';
 import type { ClassDefinition } from '../../../shared/hessian/reader.ts';
 import { fieldStep } from '../../../shared/types/fields.ts';
 import { type AnyType, misfit, shapeOf } from '../../../shared/types/java-type.ts';
 import { type ClassPlan, fieldType, planFor, requireFields } from './class-plans.ts';
 import type { Extent, WalkReader } from './walk-reader.ts';
 import type { Walk, Walker, Walkers } from './walker.ts';
+
+const MAX_FIELDS = 4096;
 
 interface Prepared {
   readonly plan: ClassPlan;
@@ -25,6 +27,7 @@ export class ObjectWalk {
   /** With `leafOnly`, it takes only enums and JDK values: hashing any other key runs code of its class. */
   object(reader: WalkReader, read: Walk, leafOnly = false): Extent {
     const extent = reader.open(read, true);
+    reader.builds('');
     const definition = reader.objectHeader();
     const { plan, fields } = this.#prepared.get(definition) ?? this.#prepare(definition);
     const names = definition.fields;
@@ -48,6 +51,7 @@ export class ObjectWalk {
       throw new ValueError(`in a collection Java would leave this a map: give it $class, as a ${className}`);
     }
     const extent = reader.open(read, true);
+    reader.builds(className);
     reader.mapHeader();
     if (reader.typeName && reader.typeName !== className) throw misfit('a map', this.#declared);
     const plan = planFor(this.#declared, className, this.#walkers.policy);
@@ -69,6 +73,7 @@ export class ObjectWalk {
   }
 
   #prepare(definition: ClassDefinition): Prepared {
+    if (definition.fields.length > MAX_FIELDS) throw new ValueError(`a class has more than ${MAX_FIELDS} fields`);
     const plan = planFor(this.#declared, definition.name, this.#walkers.policy);
     requireFields(plan, definition.fields);
     const prepared = {
@@ -88,6 +93,8 @@ type Values = Record<string, unknown> | undefined;
 function keep(values: Values, name: string, field: Walker, reader: WalkReader): void {
   const { kind } = shapeOf(field.type);
   let value: unknown;
+  // Java takes nothing but a bare date inside the java.sql classes.
+  if (kind === 'date' && reader.peek() !== 'date') throw misfit(withArticle(reader.peek()), field.type);
   if (kind === 'any') value = reader.string();
   else if (kind === 'string' || kind === 'int' || kind === 'long') value = field.type.read(reader);
   else value = (field.read(reader) as Extent | undefined)?.value;

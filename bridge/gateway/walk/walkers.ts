@@ -21,19 +21,28 @@ const scalarsOf: Record<string, readonly Kind[]> = {
 export class ServiceWalkers implements Walkers {
   readonly policy: ClassPolicy;
   readonly #walks = new WeakMap<Shape, Walk>();
+  readonly #walkers = new WeakMap<AnyType, Partial<Record<Place, Walker>>>();
   readonly #anyKey = untypedKeyWalk(new ObjectWalk(any, this));
 
   constructor(policy: ClassPolicy) {
     this.policy = policy;
   }
 
-  of(declared: AnyType, place: Place): Walker {
+  of(type: AnyType, place: Place): Walker {
+    let byPlace = this.#walkers.get(type);
+    if (!byPlace) this.#walkers.set(type, (byPlace = {}));
+    return (byPlace[place] ??= this.#create(type, place));
+  }
+
+  #create(declared: AnyType, place: Place): Walker {
     let type = declared;
     while (type.shape.kind === 'lazy') type = type.shape.resolve();
     const { shape } = type;
     if (!this.#walks.has(shape)) this.#walks.set(shape, this.#build(type, shape));
     const read = shape.kind === 'any' && place === 'key' ? this.#anyKey : this.#walks.get(shape)!;
-    return { type, nullable: declared.nullable && type.nullable, place, read };
+    const name = declared.javaName();
+    const isErased = place === 'member' || place === 'key' || name === 'java.lang.Object';
+    return { type, nullable: declared.nullable && type.nullable, place, visibleAs: isErased ? undefined : name, read };
   }
 
   #build(type: AnyType, shape: ReturnType<typeof shapeOf>): Walk {
@@ -65,26 +74,20 @@ function listWalk(walkers: Walkers, elementType: AnyType, place: Place): Walk {
   let element: Walker | undefined;
   // A collection of unknown members may come as an array, whose type then says what they are.
   const isUntyped = place === 'member' && elementType.shape.kind === 'any';
-  return function read(reader) {
+  return function (reader) {
     if (reader.peek() !== 'list') return walkOther(this, reader);
-    return walkList(
-      reader,
-      read,
-      this.type,
-      walkers,
-      isUntyped ? undefined : (element ??= walkers.of(elementType, place)),
-    );
+    return walkList(reader, this, walkers, isUntyped ? undefined : (element ??= walkers.of(elementType, place)));
   };
 }
 
 function mapWalk(walkers: Walkers, keyType: AnyType, valueType: AnyType): Walk {
   let key: Walker | undefined;
   let value: Walker | undefined;
-  return function read(reader) {
+  return function (reader) {
     if (reader.peek() !== 'map') return walkOther(this, reader);
     key ??= walkers.of(keyType, 'key');
     value ??= walkers.of(valueType, 'member');
-    return walkMap(reader, read, this.type, walkers.policy, key, value);
+    return walkMap(reader, this, walkers.policy, key, value);
   };
 }
 
@@ -109,12 +112,12 @@ function untypedWalk(walkers: Walkers, objects: ObjectWalk): Walk {
     const kind = reader.peek();
     if (kind === 'object') return objects.object(reader, read);
     if (kind === 'null' || kind === 'reference') return walkOther(this, reader);
-    if (this.type !== any && !mayHold(this.type.javaName(), kind)) throw misfit(withArticle(kind), this.type);
-    if (kind === 'list') return walkList(reader, read, this.type, walkers);
+    if (this.visibleAs && !mayHold(this.visibleAs, kind)) throw misfit(withArticle(kind), this.type);
+    if (kind === 'list') return walkList(reader, this, walkers);
     if (kind !== 'map') return skipValue(reader);
     key ??= walkers.of(any, 'key');
     value ??= walkers.of(any, 'member');
-    return walkMap(reader, read, this.type, walkers.policy, key, value);
+    return walkMap(reader, this, walkers.policy, key, value);
   };
 }
 
@@ -129,5 +132,6 @@ function untypedKeyWalk(objects: ObjectWalk): Walk {
 
 function mayHold(javaName: string, kind: Kind): boolean {
   if (Object.hasOwn(scalarsOf, javaName)) return scalarsOf[javaName]!.includes(kind);
-  return kind === 'map' || /^java\.(lang\.(Object|Comparable)|io\.Serializable)$/.test(javaName);
+  if (javaName === 'java.lang.Comparable') return kind !== 'list' && kind !== 'map' && kind !== 'binary';
+  return kind === 'map' || javaName === 'java.io.Serializable';
 }
