@@ -1,5 +1,44 @@
 import type { Command } from 'commander';
+import { collect } from './flags.ts';
+
+interface Flags {
+  out?: string;
+  include?: string[];
+  serviceVersion?: string;
+  serviceGroup?: string;
+}
+
+const FOOTER = `
+Examples:
+  dubbo-ws generate api.jar common.jar --out src/services.ts
+  dubbo-ws generate provider.jar --include 'com.example.api.*' --service-version 1.0.0 --out src/services.ts
+  dubbo-ws generate zookeeper://127.0.0.1:2181 --out src/services.ts`;
 
 export function addGenerateCommand(program: Command): void {
-  program.command('generate').description('write TypeScript definitions from API jars or from a registry');
+  program
+    .command('generate')
+    .description('write TypeScript definitions from API jars or from a registry')
+    .argument('<source...>', 'jars, or the address of a registry')
+    .option('-o, --out <file>', 'the file to write (default: standard output)')
+    .option('--include <interface>', 'only this service, or those in com.example.*; repeats', collect)
+    .option('--service-version <version>', "the services' version; from a registry, only those that have it")
+    .option('--service-group <group>', "the services' group; from a registry, only those that have it")
+    .addHelpText('after', FOOTER)
+    .action(run);
 }
+
+async function run(sources: string[], { out, include, serviceVersion, serviceGroup }: Flags): Promise<void> {
+  const { generate } = await import('../generate/index.ts');
+  const { text, services, types } = await generate(sources, {
+    include,
+    version: serviceVersion,
+    group: serviceGroup,
+    onWarning: (message) => console.error(`warning: ${message}`),
+  });
+  if (out === undefined) return void process.stdout.write(text);
+  const { writeGenerated } = await import('../generate/output.ts');
+  const outcome = await writeGenerated(out, text);
+  console.error(`${outcome} ${out}: ${count(services, 'service')}, ${count(types, 'type')}`);
+}
+
+const count = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? '' : 's'}`;

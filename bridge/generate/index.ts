@@ -1,4 +1,11 @@
+// Jars and published definitions are read into Java's declarations (`declarations.ts`), which are resolved into one
+// model (`model.ts`), which is either printed or built.
+import { DubboError } from '../../shared/errors.ts';
 import type { ServiceDefinition } from '../../shared/service.ts';
+import type { Coordinates } from './api.ts';
+import type { Warn } from './declarations.ts';
+import { Include } from './include.ts';
+import { printable } from './text.ts';
 
 export interface ApiOptions {
   /** Names or patterns (`com.example.*`) of the interfaces to take. All of them unless given. */
@@ -7,7 +14,48 @@ export interface ApiOptions {
   onWarning?: ((message: string) => void) | undefined;
 }
 
-/** The definitions in jars, in a registry, or in modules that export some. */
-export function loadApi(sources: readonly string[], _options: ApiOptions = {}): Promise<ServiceDefinition[]> {
-  return Promise.reject(new Error(`cannot read ${sources.join(', ')} yet`));
+const isModule = (source: string): boolean => /\.[cm]?[jt]s$/.test(source);
+
+/** The definitions in jars, in a registry, or in modules that export some. Those of modules come first. */
+export async function loadApi(sources: readonly string[], options: ApiOptions = {}): Promise<ServiceDefinition[]> {
+  const [include, warn] = prepare(options);
+  const definitions: ServiceDefinition[] = [];
+  for (const path of sources.filter(isModule)) {
+    const { importDefinitions } = await import('./module.ts');
+    definitions.push(...(await importDefinitions(path)).filter(({ name }) => include.covers(name)));
+  }
+  const others = sources.filter((source) => !isModule(source));
+  if (others.length) {
+    const [{ readApi }, { buildDefinitions }] = await Promise.all([import('./api.ts'), import('./build.ts')]);
+    definitions.push(...buildDefinitions(await readApi(others, include, warn)));
+  }
+  include.check(
+    definitions.map(({ name }) => name),
+    sources,
+    warn,
+  );
+  return definitions;
 }
+
+/** The text of a TypeScript module with the definitions in jars or in a registry. */
+export async function generate(
+  sources: readonly string[],
+  options: ApiOptions & Coordinates = {},
+): Promise<{ text: string; services: number; types: number }> {
+  const [include, warn] = prepare(options);
+  const module = sources.find(isModule);
+  if (module) throw new DubboError('invalid_argument', `${module} is neither a jar nor a registry; is --out missing?`);
+  const [{ readApi }, { printApi }] = await Promise.all([import('./api.ts'), import('./print.ts')]);
+  const api = await readApi(sources, include, warn, options);
+  include.check(
+    api.services.map(({ className }) => className),
+    sources,
+    warn,
+  );
+  return { text: printApi(api), services: api.services.length, types: api.types.size };
+}
+
+const prepare = ({ include, onWarning }: ApiOptions): [Include, Warn] => [
+  new Include(include),
+  (message) => onWarning?.(printable(message)),
+];

@@ -1,0 +1,103 @@
+// Java's declarations, as class files and published definitions both state them.
+
+/** A use of a type. A primitive counts as a class, and a wildcard as its upper bound. */
+export type TypeRef = ClassRef | { kind: 'array'; element: TypeRef } | { kind: 'variable'; name: string };
+
+export interface ClassRef {
+  kind: 'class';
+  /** The binary name: `a.Outer$Inner`. */
+  name: string;
+  args: readonly TypeRef[];
+}
+
+export interface TypeParameter {
+  name: string;
+  bound: TypeRef;
+}
+
+export interface JavaField {
+  name: string;
+  type: TypeRef;
+  deprecated?: boolean;
+}
+
+export interface JavaMethod {
+  name: string;
+  typeParameters: readonly TypeParameter[];
+  parameters: readonly TypeRef[];
+  /** The parameters as a request must name them, whatever a subinterface makes of their type variables. */
+  erasedParameters: readonly string[];
+  parameterNames?: readonly string[] | undefined;
+  result: TypeRef;
+  deprecated?: boolean;
+}
+
+export interface JavaClass {
+  name: string;
+  kind: 'class' | 'abstract' | 'interface' | 'enum';
+  typeParameters: readonly TypeParameter[];
+  superclass?: ClassRef | undefined;
+  interfaces: readonly ClassRef[];
+  /** Those that travel: neither static nor transient. */
+  fields: readonly JavaField[];
+  /** The instance methods of an interface. */
+  methods: readonly JavaMethod[];
+  constants: readonly string[];
+  deprecated?: boolean;
+  /** Why the source cannot tell what its values look like. */
+  obscurity?: string | undefined;
+}
+
+export const NO_MEMBERS = { typeParameters: [], interfaces: [], fields: [], methods: [], constants: [] };
+
+export type Warn = (message: string) => void;
+
+export const classRef = (name: string, args: readonly TypeRef[] = []): ClassRef => ({ kind: 'class', name, args });
+
+export const OBJECT = classRef('java.lang.Object');
+
+export const isJdk = (name: string): boolean => name.startsWith('java.');
+
+export const simpleName = (name: string): string => /[^.$]+\$*$/.exec(name)?.[0] ?? name;
+
+export type Bindings = ReadonlyMap<string, TypeRef>;
+
+/** A variable that has no binding belongs to an enclosing class, and could be anything. */
+export function substitute(type: TypeRef, bindings: Bindings): TypeRef {
+  if (type.kind === 'variable') return bindings.get(type.name) ?? OBJECT;
+  if (type.kind === 'array') return { kind: 'array', element: substitute(type.element, bindings) };
+  return { ...type, args: type.args.map((arg) => substitute(arg, bindings)) };
+}
+
+/** Gives each parameter its argument, or its bound where the use is raw or says only `?`. */
+export function bind(parameters: readonly TypeParameter[], args: readonly TypeRef[], outer?: Bindings): Bindings {
+  const bindings = new Map(outer);
+  for (const [i, { name, bound }] of parameters.entries()) {
+    const arg = args[i] ?? OBJECT;
+    bindings.set(name, erasure(arg) === OBJECT.name && arg.kind === 'class' ? substitute(bound, bindings) : arg);
+  }
+  return bindings;
+}
+
+/** A class as its own body sees it: `Page<T>`. */
+export const selfRef = ({ name, typeParameters }: JavaClass): ClassRef =>
+  classRef(
+    name,
+    typeParameters.map((parameter) => ({ kind: 'variable', name: parameter.name })),
+  );
+
+export function erasure(type: TypeRef): string {
+  if (type.kind === 'array') return `${erasure(type.element)}[]`;
+  return type.kind === 'class' ? type.name : OBJECT.name;
+}
+
+/** The type as Java source has it, with each class's name passed through `spell`. */
+export function sourceText(type: TypeRef, spell = (name: string): string => name): string {
+  if (type.kind === 'variable') return type.name;
+  if (type.kind === 'array') return `${sourceText(type.element, spell)}[]`;
+  return spell(type.name) + (type.args.length ? `<${type.args.map((arg) => sourceText(arg, spell)).join(', ')}>` : '');
+}
+
+/** Orders by code unit, which unlike `localeCompare` is the same on every machine. */
+export const sortedBy = <T>(items: Iterable<T>, keyOf: (item: T) => string): T[] =>
+  [...items].sort((a, b) => Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b)));

@@ -1,0 +1,43 @@
+import { DubboError, show } from '../../shared/errors.ts';
+import { namePattern } from '../gateway/exposure.ts';
+import { redactSecrets } from '../logger.ts';
+import type { Warn } from './declarations.ts';
+
+/** The services that the user asks for. */
+export class Include {
+  readonly #patterns: ReadonlyMap<string, (name: string) => boolean>;
+
+  constructor(patterns: readonly string[] = []) {
+    this.#patterns = new Map(
+      patterns.map((pattern) => {
+        const matches = namePattern(pattern);
+        if (matches) return [pattern, matches];
+        throw new DubboError(
+          'invalid_argument',
+          `include: ${show(pattern)} is not like com.example.UserService or com.example.*`,
+        );
+      }),
+    );
+  }
+
+  get isGiven(): boolean {
+    return this.#patterns.size > 0;
+  }
+
+  readonly covers = (name: string): boolean =>
+    !this.isGiven || [...this.#patterns.values()].some((matches) => matches(name));
+
+  /** Without a wildcard. */
+  names(name: string): boolean {
+    return this.#patterns.has(name);
+  }
+
+  /** Fails if nothing was found, and warns of each pattern that found nothing. */
+  check(found: readonly string[], sources: readonly string[], warn: Warn): void {
+    const idle = [...this.#patterns].filter(([, matches]) => !found.some(matches)).map(([pattern]) => pattern);
+    const place = redactSecrets(sources.join(', '));
+    if (!found.length)
+      throw new DubboError('not_found', `no service${idle.length ? ` like ${idle.join(' or ')}` : ''} in ${place}`);
+    for (const pattern of idle) warn(`no service like ${pattern} in ${place}`);
+  }
+}

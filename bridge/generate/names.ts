@@ -1,0 +1,62 @@
+// The identifiers of a generated file.
+import { simpleName } from './declarations.ts';
+import type { Named } from './model.ts';
+
+const KEYWORDS = `arguments as async await break case catch class const continue debugger default delete do else enum
+  eval export extends false finally for function if implements import in instanceof interface let new null package
+  private protected public return static super switch this throw true try typeof undefined var void while with yield
+  abstract any asserts bigint boolean declare infer intrinsic keyof never number object out readonly string symbol type
+  unique unknown`;
+
+/** What the file itself uses, and what a compiler adds to it for CommonJS. */
+const IN_USE = `j defineService generic AnyType JavaType Input Output ListInput LongInput MapInput MapOutput
+  Date Map Object Partial Promise Readonly ReadonlyMap ReadonlySet Record ReturnType Uint8Array
+  exports globalThis require __esModule`;
+
+const RESERVED: ReadonlySet<string> = new Set(`${KEYWORDS} ${IN_USE}`.split(/\s+/));
+
+/** Only the first plane, and letters that JavaScript also takes, so that any compiler target will do. */
+const toIdentifier = (text: string): string =>
+  text.replace(/[^\p{ID_Continue}$]|[\u{10000}-\u{10ffff}]/gu, '_').replace(/^(?![\p{ID_Start}_$])/u, '_');
+
+/** Hands out identifiers, each once. */
+export class Scope {
+  readonly #taken = new Set<string>();
+  readonly #outer: Scope | undefined;
+
+  constructor(outer?: Scope) {
+    this.#outer = outer;
+  }
+
+  has(name: string): boolean {
+    return this.#taken.has(name) || (this.#outer ?? RESERVED).has(name);
+  }
+
+  claim(wish: string): string {
+    let name = toIdentifier(wish);
+    while (this.has(name)) name += '_';
+    this.#taken.add(name);
+    return name;
+  }
+}
+
+/** Simple names. Those that clash take on their outer classes and packages, from the inside out, until they do not. */
+export function nameAll<T extends Named>(things: readonly T[], scope: Scope): Map<T, string> {
+  const spell = ({ className, suffix }: T, depth: number): string => {
+    const name = simpleName(className);
+    const qualifiers = className.slice(0, -name.length).match(/[^.$]+/g) ?? [];
+    return toIdentifier([...(depth ? qualifiers.slice(-depth) : []), name + suffix].join('_'));
+  };
+  const names = new Map<T, string>();
+  for (let depth = 0, unnamed = things; unnamed.length; depth++) {
+    const counts = new Map<string, number>();
+    for (const thing of unnamed) counts.set(spell(thing, depth), (counts.get(spell(thing, depth)) ?? 0) + 1);
+    for (const thing of unnamed) {
+      const name = spell(thing, depth);
+      const isLastChoice = name === spell(thing, depth + 1);
+      if (isLastChoice || (counts.get(name) === 1 && !scope.has(name))) names.set(thing, scope.claim(name));
+    }
+    unnamed = unnamed.filter((thing) => !names.has(thing));
+  }
+  return names;
+}
