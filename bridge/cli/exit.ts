@@ -1,5 +1,7 @@
-import { DubboError, type ErrorCode, messageOf } from '../../shared/errors.ts';
+import { DubboError, type ErrorCode, messageOf, toDubboError } from '../../shared/errors.ts';
+import { redactMessage } from '../gateway/redact.ts';
 import { redactSecrets } from '../logger.ts';
+import { toJson } from './json.ts';
 import { printable } from './terminal.ts';
 
 const FAILED = 1;
@@ -30,8 +32,36 @@ const exitCodes: Record<ErrorCode, number> = {
 
 export const usageError = (message: string): DubboError => new DubboError('invalid_argument', message);
 
+export function warn(message: string): void {
+  process.stderr.write(`warning: ${printable(redactSecrets(message))}\n`);
+}
+
+let isJson = false;
+
+export function printErrorsAsJson(): void {
+  isJson = true;
+}
+
 /** Ends the process with one line, never a stack trace. */
 export function fail(error: unknown): never {
-  process.stderr.write(`error: ${printable(redactSecrets(messageOf(error)))}\n`);
+  process.stderr.write(`${isJson ? asJson(error) : `error: ${printable(redactSecrets(asText(error)))}`}\n`);
   process.exit(error instanceof DubboError ? exitCodes[error.code] : FAILED);
+}
+
+function asText(error: unknown): string {
+  const chain = new Set<DubboError>();
+  for (let it = error; it instanceof DubboError && it.javaClass && !chain.has(it); it = it.cause) chain.add(it);
+  if (!chain.size) return messageOf(error);
+  const texts = [...chain].map((it) => {
+    const fields = toJson(it.fields, 'scripts');
+    return `${it.javaClass}: ${redactMessage(it.message, it.javaClass!)}${fields === '{}' ? '' : ` ${fields}`}`;
+  });
+  return texts.join('; caused by ');
+}
+
+function asJson(error: unknown): string {
+  const { code, message, mayHaveRun, javaClass, fields, cause } = toDubboError(error, 'provider_error', true);
+  const thrown = javaClass && { javaClass, fields, ...(cause instanceof DubboError && { cause }) };
+  const redact = (text: string): string => redactSecrets(javaClass ? redactMessage(text, javaClass) : text);
+  return toJson({ code, message, mayHaveRun, ...thrown }, 'scripts', redact);
 }

@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { collect } from './flags.ts';
 
 /** A flag, the option of a config file that it sets, and its help. A `...` in the flag means that it repeats. */
 type Flag = readonly [flag: string, option: string, help: string];
@@ -62,8 +63,6 @@ Examples:
   dubbo-ws serve --provider dubbo://127.0.0.1:20880 --expose com.example.UserService
   dubbo-ws serve --registry zookeeper://127.0.0.1:2181 --expose 'com.example.*' --api api.jar
   dubbo-ws serve --config dubbo-ws.yaml`;
-
-export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 export function addServeCommand(program: Command): void {
   const command = program

@@ -1,17 +1,34 @@
+import type { ServiceDefinition } from '../../shared/service.ts';
 import { createBridge } from '../bridge.ts';
+import type { Logger } from '../logger.ts';
 import { readConfigFile } from './config/file.ts';
-import { type Layer, resolveOptions } from './config/layers.ts';
+import { type Layer, resolveOptions, type ServeOptions } from './config/layers.ts';
 import { fail } from './exit.ts';
 import { createLogger } from './log.ts';
 
-export async function serve(files: readonly string[], flags: readonly Layer[]): Promise<void> {
-  const { api: _api, logLevel, ...options } = resolveOptions([...files.map((file) => readConfigFile(file)), ...flags]);
+type LoadedOptions = Omit<ServeOptions, 'api' | 'logLevel'> & { definitions: ServiceDefinition[]; logger: Logger };
+
+/** What files and flags come to, ready for `createBridge`. */
+export async function loadBridgeOptions(files: readonly string[], flags: readonly Layer[]): Promise<LoadedOptions> {
+  const ignored: { file: string; keys: readonly string[] }[] = [];
+  const layers = files.flatMap((file) => readConfigFile(file, (keys) => ignored.push({ file, keys })));
+  const { api, logLevel, ...options } = resolveOptions([...layers, ...flags]);
   const logger = createLogger(logLevel, process.stderr);
-  const bridge = createBridge({ ...options, logger });
+  for (const details of ignored) logger.warn(details, 'these keys have no effect on a bridge');
+
+  const onWarning = (reason: string): void => logger.warn({ reason }, 'the API is incomplete');
+  const definitions = api.length ? await (await import('../generate/index.ts')).loadApi(api, { onWarning }) : [];
+  return { ...options, definitions, logger };
+}
+
+export async function serve(files: readonly string[], flags: readonly Layer[]): Promise<void> {
+  const options = await loadBridgeOptions(files, flags);
+  const { logger } = options;
+  const bridge = createBridge(options);
 
   let isStopping = false;
   function stop(signal: NodeJS.Signals): void {
-    // Not an exit at the second signal: under npx or npm run, one Ctrl-C arrives twice.
+    // A second signal does not cut the drain short: under npx or npm run, one Ctrl-C arrives twice.
     if (isStopping) return;
     isStopping = true;
     logger.info({ signal, calls: bridge.health().calls }, 'stopping');

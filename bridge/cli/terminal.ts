@@ -6,3 +6,17 @@ const shortEscapes: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '
 /** Others' text on one line, with nothing that a terminal would obey. The escapes are JSON's. */
 export const printable = (text: string): string =>
   text.replace(UNPRINTABLE, (it) => shortEscapes[it] ?? `\\u${it.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
+/** Han, kana, Hangul, full-width forms and emoji take two cells. */
+const WIDE = /[\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60\p{Emoji_Presentation}]/gu;
+
+const widthOf = (text: string): number => text.replace(WIDE, '..').length;
+
+/** Aligned under a header on a terminal; for a pipe, the rows alone with tabs between the cells. */
+export function table(header: readonly string[], rows: readonly (readonly string[])[], isTerminal: boolean): string {
+  const lines = (isTerminal ? [header, ...rows] : rows).map((row) => row.map(printable));
+  if (!isTerminal) return lines.map((cells) => `${cells.join('\t')}\n`).join('');
+  const widths = header.map((_, column) => lines.reduce((most, cells) => Math.max(most, widthOf(cells[column]!)), 0));
+  const pad = (cell: string, column: number): string => cell + ' '.repeat(widths[column]! - widthOf(cell));
+  return lines.map((cells) => `${cells.map(pad).join('  ').trimEnd()}\n`).join('');
+}

@@ -1,8 +1,11 @@
 // Files and flags all give text. What each text is, a number or a name that looks like one, the schema decides.
+import { resolve } from 'node:path';
 import { z } from 'zod';
 import { isRecord } from '../../../shared/types/java-type.ts';
 import { bridgeSchema } from '../../options.ts';
 import { validate } from '../../validate.ts';
+import { checkDecoded } from './text.ts';
+import { expandVariables } from './variables.ts';
 
 const serveSchema = bridgeSchema.omit({ logger: true, definitions: true, authenticate: true, authorize: true }).extend({
   api: z.array(z.string()).default([]),
@@ -15,11 +18,17 @@ export interface Layer {
   /** The file or flag, for messages. */
   readonly source: string;
   readonly options: unknown;
+  /** Where its relative paths start, if not in the working directory. */
+  readonly directory?: string;
 }
+
+type Options = Record<string, unknown>;
 
 /** Later layers beat earlier ones. A fault is named with the layer that brought it. */
 export function resolveOptions(layers: readonly Layer[]): ServeOptions {
-  const options = typed(serveSchema, layers.map((layer) => layer.options).reduce(merge, {}));
+  const options = layers
+    .map((layer) => interpret(layer, serveSchema, layer.options, '') as Options)
+    .reduce(overlay, {});
   const [issue] = serveSchema.safeParse(options).error?.issues ?? [];
   const path = issue ? [...issue.path, ...(issue.code === 'unrecognized_keys' ? issue.keys.slice(0, 1) : [])] : [];
   return validate(serveSchema, options, sourceOf(layers, path));
@@ -33,24 +42,41 @@ function sourceOf(layers: readonly Layer[], path: readonly PropertyKey[]): strin
   return layers.findLast(gives)?.source ?? sourceOf(layers, path.slice(0, -1));
 }
 
-/** Maps merge key by key; a list replaces a list. */
-function merge(under: unknown, over: unknown): unknown {
-  if (!isRecord(under) || !isRecord(over)) return over;
-  const merged = Object.entries(over).map(([key, value]) => [key, merge(under[key], value)]);
-  return { ...under, ...Object.fromEntries(merged) };
-}
-
 /** Text that does not spell what the schema wants stays text, for the schema to refuse. */
-function typed(schema: unknown, value: unknown): unknown {
+function interpret(layer: Layer, schema: unknown, value: unknown, key: string): unknown {
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault) {
-    return typed(schema.unwrap(), value);
+    return interpret(layer, schema.unwrap(), value, key);
   }
-  if (schema instanceof z.ZodObject && isRecord(value)) {
-    return Object.fromEntries(Object.entries(value).map(([key, it]) => [key, typed(schema.shape[key], it)]));
+  if (Array.isArray(value)) return value.map((item) => interpret(layer, undefined, item, key));
+  if (isRecord(value)) {
+    const shape: Options = schema instanceof z.ZodObject ? schema.shape : {};
+    return Object.fromEntries(
+      Object.entries(value).map(([name, it]) => [name, interpret(layer, shape[name], it, name)]),
+    );
   }
   if (typeof value !== 'string') return value;
-  if (schema instanceof z.ZodArray) return [value];
-  if (schema instanceof z.ZodNumber && /^[-+]?\d+(\.\d+)?(e[-+]?\d+)?$/i.test(value)) return Number(value);
-  if (schema instanceof z.ZodBoolean && /^(true|false)$/i.test(value)) return value.toLowerCase() === 'true';
-  return value;
+  if (schema instanceof z.ZodArray) return interpret(layer, schema, [value], key);
+  const text = expandVariables(checkDecoded(value, `${layer.source}: ${key}`), layer.source);
+  if (schema instanceof z.ZodNumber && /^[-+]?\d+(\.\d+)?(e[-+]?\d+)?$/i.test(text)) return Number(text);
+  if (schema instanceof z.ZodBoolean && /^(true|false)$/i.test(text)) return text.toLowerCase() === 'true';
+  const isPath = /^api$|File$/.test(key) && !text.includes('://');
+  return isPath && layer.directory ? resolve(layer.directory, text) : text;
+}
+
+const KEY_SOURCES = ['key', 'keyFile', 'keyEnv', 'jwks'];
+const servesEverything = (provider: unknown): boolean => !/^[^/]*\/\/[^/?]*\/[^?]/.test(String(provider));
+
+/** Maps merge key by key, and a list replaces a list. A choice also displaces those that cannot stand beside it. */
+function overlay(under: Options, over: Options): Options {
+  const merged = { ...under };
+  if (Array.isArray(over.providers) && over.providers.some(servesEverything)) delete merged.registry;
+  if (over.registry && Array.isArray(under.providers)) {
+    merged.providers = under.providers.filter((provider) => !servesEverything(provider));
+  }
+  if (KEY_SOURCES.some((key) => key in over)) for (const key of KEY_SOURCES) delete merged[key];
+  const entries = Object.entries(over).map(([key, value]) => {
+    const old = under[key];
+    return [key, isRecord(old) && isRecord(value) ? overlay(old, value) : value];
+  });
+  return { ...merged, ...Object.fromEntries(entries) };
 }

@@ -1,0 +1,134 @@
+import type { Client } from '../../../client/client.ts';
+import type { CallOptions } from '../../../client/invocation.ts';
+import { DubboError, toDubboError } from '../../../shared/errors.ts';
+import { type ServiceDefinition, type ServiceId, serviceId } from '../../../shared/service.ts';
+import { any, typeNamed } from '../../../shared/types/any.ts';
+import { type AnyType, isRecord } from '../../../shared/types/java-type.ts';
+import { builtInTypes } from '../../../shared/types/type-names.ts';
+import { expandVariables } from '../config/variables.ts';
+import { usageError } from '../exit.ts';
+import { scalarText, toJson } from '../json.ts';
+import { table } from '../terminal.ts';
+import { parseArguments } from './arguments.ts';
+import { findMethod, parseSignature, qualify, type Signature } from './signature.ts';
+import { findDefinition, openTarget, type TargetFlags } from './target.ts';
+
+export interface CallFlags extends TargetFlags {
+  readonly attachment?: readonly string[];
+  readonly classNames?: boolean;
+  readonly generic?: boolean;
+}
+
+type Send = (client: Client, options: CallOptions) => Promise<unknown>;
+
+/** Gives the text to print. */
+export async function call(
+  address: string,
+  serviceKey: string,
+  method: string,
+  words: readonly string[],
+  flags: CallFlags,
+): Promise<string> {
+  const target = openTarget(address, flags);
+  const service = serviceId(serviceKey);
+  const signature = parseSignature(method);
+  const attachments = Object.fromEntries((flags.attachment ?? []).map(parseAttachment));
+  if (flags.generic && target.isBridge) throw usageError('a bridge refuses generic calls; call dubbo:// or a registry');
+  if (flags.generic && flags.api) throw usageError('--generic is for calls without types; leave out it or --api');
+
+  const send = flags.generic
+    ? genericCall(service, signature, words)
+    : bestCall(await findDefinition(target, service, flags), service, signature, words, flags);
+  const client = await target.connect();
+  try {
+    return format(await send(client, { timeout: flags.timeout, classNames: flags.classNames, attachments }), flags);
+  } finally {
+    await client.close();
+  }
+}
+
+function parseAttachment(text: string): [string, string] {
+  const [, key, value = ''] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (!key) throw usageError('--attachment is not like key=value');
+  return [key, expandVariables(value, '--attachment')];
+}
+
+function bestCall(
+  definition: ServiceDefinition | undefined,
+  service: ServiceId,
+  signature: Signature,
+  words: readonly string[],
+  { api }: CallFlags,
+): Send {
+  if (!definition) return untypedCall(service, signature, words);
+  try {
+    return typedCall(definition, signature, words);
+  } catch (error) {
+    // Published definitions outlive their providers, so a method that is spelt out gets its chance.
+    const isUnknown = error instanceof DubboError && error.code === 'not_found';
+    if (isUnknown && signature.types && !api) return untypedCall(service, signature, words);
+    throw error;
+  }
+}
+
+function typedCall(definition: ServiceDefinition, signature: Signature, words: readonly string[]): Send {
+  const key = findMethod(definition, signature, words.length);
+  const { parameters } = definition.methods[key]!;
+  checkCount(signature.name, parameters.length, words);
+  const args = parseArguments(words, parameters);
+  return (client, options) =>
+    (client.service(definition)[key] as (...args: unknown[]) => Promise<unknown>)(...args, options);
+}
+
+function untypedCall({ name: service, ...variant }: ServiceId, signature: Signature, words: readonly string[]): Send {
+  const { name: method } = signature;
+  if (!signature.types && words.length) {
+    throw usageError(
+      `the parameter types of ${method} are not known: write them, as in '${method}(long, String)', or give --api or --generic`,
+    );
+  }
+  const types = signature.types?.map(qualify) ?? [];
+  checkCount(method, types.length, words);
+  const args = parseArguments(words, types.map(parseType));
+  return (client, options) => client.invoke({ service, ...variant, method, types, args }, options);
+}
+
+/** The provider builds the classes, so only the JDK's own values need their types. */
+function genericCall({ name: service, ...variant }: ServiceId, signature: Signature, words: readonly string[]): Send {
+  const { name: method } = signature;
+  const types = signature.types?.map(qualify);
+  checkCount(method, (types ?? words).length, words);
+  const known = words.map((_, index) => builtInTypes.get(types?.[index] ?? '') ?? any);
+  const args = parseArguments(words, known).map((value, index) =>
+    known[index] === any ? value : { $class: types![index], $: value },
+  );
+  return (client, options) => client.invoke({ service, ...variant, method, types, args, generic: true }, options);
+}
+
+function checkCount(method: string, count: number, words: readonly string[]): void {
+  if (count !== words.length)
+    throw usageError(`${method} takes ${count} argument${count === 1 ? '' : 's'}, not ${words.length}`);
+}
+
+function parseType(name: string): AnyType {
+  try {
+    return typeNamed(name);
+  } catch (error) {
+    throw toDubboError(error, 'invalid_argument');
+  }
+}
+
+function format(result: unknown, { json }: CallFlags): string {
+  if (json) return `${toJson(result, 'scripts')}\n`;
+  if (result === undefined) return '';
+  return (process.stdout.isTTY && asTable(result)) || `${toJson(result, 'people')}\n`;
+}
+
+/** Rows that have the same fields, all flat. */
+function asTable(result: unknown): string | undefined {
+  if (!Array.isArray(result) || !result.length || !result.every(isRecord)) return undefined;
+  const header = Object.keys(result[0]!);
+  const rows = result.map((row) => Object.values(row).map(scalarText));
+  const isFlat = result.every((row) => Object.keys(row).join() === header.join()) && !rows.flat().includes(undefined);
+  return header.length && isFlat ? table(header, rows as string[][], true) : undefined;
+}

@@ -1,0 +1,139 @@
+// What `call` and `list` need of a bridge, a provider and a registry alike.
+import { fetchDescription } from '../../../client/describe.ts';
+import { type Client, createClient } from '../../../client/node.ts';
+import { dial } from '../../../client/node-dial.ts';
+import { definitionsOf } from '../../../shared/description.ts';
+import { DubboError, show } from '../../../shared/errors.ts';
+import { type ServiceDefinition, type ServiceId, serviceKey } from '../../../shared/service.ts';
+import { SOCKET_PATH } from '../../../shared/wire/socket-protocol.ts';
+import { redactSecrets, silentLogger } from '../../logger.ts';
+import { readText } from '../config/text.ts';
+import { expandVariables } from '../config/variables.ts';
+import { usageError, warn } from '../exit.ts';
+import { askProvider } from './provider-services.ts';
+
+const LOOKUP_TIMEOUT = 5000;
+
+export interface TargetFlags {
+  readonly api?: readonly string[];
+  readonly json?: boolean;
+  readonly timeout?: number;
+  readonly tokenFile?: string;
+}
+
+/** What a target does not know of a service is left out. */
+export interface ListedService {
+  readonly service: string;
+  readonly applications?: readonly string[];
+  readonly providers?: readonly string[];
+  readonly methods?: readonly string[];
+}
+
+export interface Target {
+  readonly isBridge: boolean;
+  connect(): Promise<Client>;
+  services(): Promise<ListedService[]>;
+  /** The definitions that the target has for this interface, and maybe others. */
+  definitions(name: string): Promise<ServiceDefinition[]>;
+}
+
+export function openTarget(text: string, flags: TargetFlags): Target {
+  const address = expandVariables(text, 'the target');
+  const scheme = /^([\w-]+):\/\/./.exec(address)?.[1]?.toLowerCase();
+  if (!scheme) {
+    throw usageError(
+      `${show(redactSecrets(text))} is not like ws://host:8080/dubbo, dubbo://host:20880 or zookeeper://host:2181`,
+    );
+  }
+  const timeout = flags.timeout ?? LOOKUP_TIMEOUT;
+  if (/^(ws|http)s?$/.test(scheme)) return bridgeAt(address, readToken(flags), timeout);
+  if (flags.tokenFile)
+    throw usageError("--token-file is for a bridge; a provider's token is a parameter of its address");
+
+  const connect = async (): Promise<Client> =>
+    createClient({ transport: (await import('../../direct.ts')).direct(address) });
+  if (scheme === 'dubbo') {
+    return {
+      isBridge: false,
+      connect,
+      services: async () => askProvider(await connect(), timeout),
+      definitions: async () => [],
+    };
+  }
+  return {
+    isBridge: false,
+    connect,
+    async services() {
+      const { listServices } = await import('../../registry/catalog.ts');
+      const logger = {
+        ...silentLogger,
+        warn: (details: object, message: string) => warn(`${message} ${JSON.stringify(details)}`),
+      };
+      const listed = await listServices(address, { timeout: flags.timeout, logger });
+      return listed.map(({ applications, providers, methods, ...id }) => ({
+        service: serviceKey(id),
+        applications,
+        providers,
+        methods,
+      }));
+    },
+    definitions: async (name) => (await import('../../generate/index.ts')).loadApi([address], { include: [name] }),
+  };
+}
+
+function readToken({ tokenFile }: TargetFlags): string | undefined {
+  const token = (tokenFile ? readText(tokenFile) : process.env.DUBBO_WS_TOKEN)?.trim();
+  if (tokenFile && !token) throw usageError(`${tokenFile} holds no token`);
+  return token || undefined;
+}
+
+function bridgeAt(address: string, token: string | undefined, timeout: number): Target {
+  if (!URL.canParse(address)) throw usageError(`${show(redactSecrets(address))} is not like ws://host:8080/dubbo`);
+  const location = new URL(address.replace(/^http/i, 'ws'));
+  if (location.pathname === '/') location.pathname = SOCKET_PATH;
+  const url = location.href;
+  return {
+    isBridge: true,
+    connect: async () => createClient({ url, token }),
+    async services() {
+      const { services, untyped } = await fetchDescription(dial(url), token, timeout);
+      const typed = services.map((it) => ({
+        service: serviceKey(it),
+        methods: [...new Set(Object.entries(it.methods).map(([key, { name = key }]) => name))],
+      }));
+      return [...typed, ...untyped.map((service) => ({ service }))];
+    },
+    definitions: async () => definitionsOf(await fetchDescription(dial(url), token, timeout)),
+  };
+}
+
+/** From `--api`, which must have it, or else from the target, which may not. A jar knows no version or group. */
+export async function findDefinition(
+  target: Target,
+  service: ServiceId,
+  { api }: TargetFlags,
+): Promise<ServiceDefinition | undefined> {
+  const definitions = api
+    ? await loadFromApi(api, service.name)
+    : await target.definitions(service.name).catch(noneIfUnpublished);
+  const named = definitions.filter(({ name }) => name === service.name);
+  const found = named.find((it) => serviceKey(it) === serviceKey(service)) ?? named[0];
+  if (api && !found) throw new DubboError('not_found', `--api does not define ${service.name}`);
+  return found && { ...found, ...service };
+}
+
+async function loadFromApi(sources: readonly string[], name: string): Promise<ServiceDefinition[]> {
+  const { loadApi } = await import('../../generate/index.ts');
+  return loadApi(
+    sources.map((source) => expandVariables(source, '--api')),
+    {
+      include: [name],
+      onWarning: warn,
+    },
+  );
+}
+
+function noneIfUnpublished(error: unknown): never[] {
+  if (error instanceof DubboError && (error.code === 'not_found' || error.code === 'forbidden')) return [];
+  throw error;
+}
