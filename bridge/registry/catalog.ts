@@ -1,0 +1,137 @@
+// What a registry holds, read once.
+import { setMaxListeners } from 'node:events';
+import { z } from 'zod';
+import { type ServiceId, serviceKey } from '../../shared/service.ts';
+import { isJavaName } from '../../shared/types/checks.ts';
+import { type Logger, silentLogger } from '../logger.ts';
+import { addressOf, type Endpoint } from '../router/directory.ts';
+import { parseRegistryAddress } from './address.ts';
+import { discover } from './discover.ts';
+import { METADATA_SERVICE } from './metadata.ts';
+import { connectAnd } from './open.ts';
+import type { Registry } from './registry.ts';
+import { Skipped } from './skipped.ts';
+import { readOnce } from './source.ts';
+import { commaList, serviceOf } from './url.ts';
+
+export interface CatalogOptions {
+  /** For all of it; 10 s by default. */
+  readonly timeout?: number | undefined;
+  /** Is warned of what is left out: entries that do not parse, and applications that do not answer. */
+  readonly logger?: Logger | undefined;
+}
+
+export interface ListedService extends ServiceId {
+  /** Names alone. None if the providers do not tell. */
+  readonly methods: readonly string[];
+  /** Nearly always one. */
+  readonly applications: readonly string[];
+  /** `host:port` */
+  readonly providers: readonly string[];
+}
+
+export interface PublishedDefinition {
+  readonly service: ServiceId;
+  /** Dubbo's `FullServiceDefinition`, without the provider's token. */
+  readonly definition: unknown;
+}
+
+const DEFAULT_TIMEOUT = 10_000;
+
+const definitionSchema = z.looseObject({
+  canonicalName: z.string(),
+  parameters: z.record(z.string(), z.string()).default({}),
+  methods: z.array(z.looseObject({ name: z.string() })).default([]),
+});
+
+type Definition = { service: ServiceId; definition: z.output<typeof definitionSchema> };
+
+/** The services that have a provider on `dubbo://`, at either level, in order of name. */
+export function listServices(address: string, options: CatalogOptions = {}): Promise<ListedService[]> {
+  return consult(address, options, async (registry, skipped, signal) => {
+    const read = readOnce((options.timeout ?? DEFAULT_TIMEOUT) / 2);
+    const context = { registry, skipped, signal, application: 'dubbo-ws' };
+    const names = distinct(await registry.interfaces(read)).filter(isUserInterface);
+    const services = new Map<string, Endpoint[]>();
+    for (const [i, found] of (await Promise.all(names.map((name) => discover(read, name, context)))).entries()) {
+      if (found.gaps.some(({ hint }) => !hint))
+        skipped.report('providers may be missing', names[i]!, 'an application has not answered in time');
+      for (const endpoint of found.endpoints) {
+        const key = serviceKey(endpoint.service);
+        if (!services.get(key)?.push(endpoint)) services.set(key, [endpoint]);
+      }
+    }
+    const listed = Array.from(services.values(), summarize).sort(inOrder);
+
+    // Simplified URLs name no methods.
+    const terse = new Set(listed.filter(({ methods }) => !methods.length).map(({ name }) => name));
+    if (!terse.size) return listed;
+    const published = await definitionsIn(registry, skipped, (name) => terse.has(name));
+    return listed.map((service) => {
+      const methods = published.get(serviceKey(service))?.definition.methods ?? [];
+      return service.methods.length ? service : { ...service, methods: distinct(methods.map(({ name }) => name)) };
+    });
+  });
+}
+
+/** One definition for each service, in order of name. Providers publish them from 2.7, and they outlive them. */
+export function readPublishedDefinitions(
+  address: string,
+  options: CatalogOptions & { readonly include?: ((interfaceName: string) => boolean) | undefined } = {},
+): Promise<PublishedDefinition[]> {
+  return consult(address, options, async (registry, skipped) => {
+    const published = await definitionsIn(registry, skipped, options.include ?? (() => true));
+    return [...published.values()].sort((a, b) => inOrder(a.service, b.service));
+  });
+}
+
+async function consult<T>(
+  address: string,
+  { timeout = DEFAULT_TIMEOUT, logger = silentLogger }: CatalogOptions,
+  work: (registry: Registry, skipped: Skipped, signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const skipped = new Skipped(logger);
+  const done = new AbortController();
+  setMaxListeners(0, done.signal);
+  try {
+    const { registry, result } = await connectAnd(parseRegistryAddress(address), timeout, { skipped }, (connected) =>
+      work(connected, skipped, done.signal),
+    );
+    await registry.close();
+    return result;
+  } finally {
+    done.abort();
+  }
+}
+
+async function definitionsIn(
+  registry: Registry,
+  skipped: Skipped,
+  include: (interfaceName: string) => boolean,
+): Promise<Map<string, Definition>> {
+  const texts = await registry.definitions((name) => isUserInterface(name) && include(name));
+  const found = [...texts.keys()].sort().flatMap((at) => skipped.parse(at, () => parseDefinition(texts.get(at)!)));
+  return new Map(found.map((entry) => [serviceKey(entry.service), entry]));
+}
+
+function parseDefinition(json: string): Definition {
+  const definition = definitionSchema.parse(JSON.parse(json));
+  const { canonicalName, parameters } = definition;
+  for (const key of Object.keys(parameters)) if (/(^|\.)token$/.test(key)) delete parameters[key];
+  return { service: serviceOf({ path: canonicalName, parameters }), definition };
+}
+
+function summarize(endpoints: readonly Endpoint[]): ListedService {
+  const all = (key: string): string[] => distinct(endpoints.flatMap(({ parameters }) => commaList(parameters[key])));
+  const providers = distinct(endpoints.map(addressOf));
+  return { ...endpoints[0]!.service, methods: all('methods'), applications: all('application'), providers };
+}
+
+const isUserInterface = (name: string): boolean => isJavaName(name) && !name.startsWith(METADATA_SERVICE);
+
+const distinct = (names: readonly string[]): string[] => [...new Set(names)].sort();
+
+const inOrder = (a: ServiceId, b: ServiceId): number =>
+  a.name.localeCompare(b.name, 'en') ||
+  a.group.localeCompare(b.group, 'en') ||
+  a.version.localeCompare(b.version, 'en');

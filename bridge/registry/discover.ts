@@ -1,0 +1,133 @@
+// Finds the providers of an interface at both levels of a registry, and merges them.
+import { DubboError } from '../../shared/errors.ts';
+import { type ServiceId, serviceKey } from '../../shared/service.ts';
+import { DEFAULT_PAYLOAD } from '../../shared/wire/frame.ts';
+import { addressOf, type Endpoint } from '../router/directory.ts';
+import { type Member, memberOf } from './instance.ts';
+import { type Export, fetchExports, type MetadataContext } from './metadata.ts';
+import type { Skipped } from './skipped.ts';
+import type { Read } from './source.ts';
+import { commaList, type DubboUrl, serviceOf, withDefaults } from './url.ts';
+
+export interface DiscoveryContext extends MetadataContext {
+  readonly skipped: Skipped;
+}
+
+/** A part of the registry whose providers are not known now. */
+export interface Gap {
+  /** Why, in words that name no address. Nothing while an answer may yet come. */
+  readonly hint: string | undefined;
+  covers(endpoint: Endpoint): boolean;
+}
+
+export interface Discovery {
+  /** Of every version and group. */
+  readonly endpoints: readonly Endpoint[];
+  /** What is offered on a protocol that we do not speak. */
+  readonly foreign: readonly { readonly service: ServiceId; readonly protocol: string }[];
+  readonly gaps: readonly Gap[];
+  readonly applications: readonly string[];
+}
+
+export const identityOf = (endpoint: Endpoint): string => `${addressOf(endpoint)} ${serviceKey(endpoint.service)}`;
+
+/** `known` are applications to look at even if the mapping has lost them, since they write it only when they start. */
+export async function discover(
+  read: Read,
+  interfaceName: string,
+  context: DiscoveryContext,
+  known: readonly string[] = [],
+): Promise<Discovery> {
+  const { registry, skipped } = context;
+  const gaps: Gap[] = [];
+
+  /** A login may open one part of a registry and not another. */
+  function nothingIfRefused(error: unknown): never[] {
+    if (!(error instanceof DubboError && error.code === 'forbidden')) throw error;
+    skipped.report('a part of the registry cannot be read', interfaceName, error);
+    gaps.push({ hint: error.message, covers: () => true });
+    return [];
+  }
+
+  async function urlsOfApplication(application: string): Promise<DubboUrl[]> {
+    const revisions = new Map<string, Member[]>();
+    for (const instance of await registry.instances(read, application).catch(nothingIfRefused)) {
+      const [member] = skipped.parse(`${application} at ${addressOf(instance)}`, () => memberOf(application, instance));
+      if (!member) continue;
+      const key = JSON.stringify(['metadata', application, member.revision ?? instance]);
+      if (!revisions.get(key)?.push(member)) revisions.set(key, [member]);
+    }
+    return (await Promise.all(Array.from(revisions, ([key, members]) => urlsOfRevision(key, members)))).flat();
+  }
+
+  async function urlsOfRevision(key: string, members: readonly Member[]): Promise<DubboUrl[]> {
+    let hint: string | undefined;
+    const exports = await read<Export[] | undefined>({
+      key,
+      isRemote: true,
+      load: () => fetchExports(members, context),
+    }).catch((error: unknown) => {
+      if (!context.signal.aborted)
+        skipped.report("an application's metadata cannot be read", members[0]!.application, error);
+      hint = hintFor(members[0]!);
+      return undefined;
+    });
+    if (!exports) gaps.push({ hint, covers: (endpoint) => members.some((member) => listensAt(member, endpoint)) });
+    return (exports ?? [])
+      .filter(({ parameters, path }) => (parameters.interface || path) === interfaceName)
+      .flatMap((service) => members.map((member) => urlAt(member, service)));
+  }
+
+  const [registered, mapped] = await Promise.all([
+    registry.providers(read, interfaceName).catch(nothingIfRefused),
+    registry.applications(read, interfaceName).catch(nothingIfRefused),
+  ]);
+  const applications = [...new Set([...known, ...mapped])];
+  const derived = (await Promise.all(applications.map(urlsOfApplication))).flat();
+
+  // Of the URLs for one service at one address, the last counts. That of a killed process outlives it for a while,
+  // with a token that no longer holds, so the newest goes last. One without a start time cannot be told from such.
+  const startOf = ({ parameters }: DubboUrl): number => Number(parameters.timestamp) || 0;
+  const dated = registered.filter(startOf).sort((a, b) => startOf(a) - startOf(b));
+  const endpoints = new Map<string, Endpoint>();
+  const foreign: Discovery['foreign'][number][] = [];
+  for (const url of [...registered.filter((it) => !startOf(it)), ...derived, ...dated]) {
+    const endpoint = endpointOf(url);
+    if (endpoint.service.name !== interfaceName) continue;
+    if (speaksDubbo(url)) endpoints.set(identityOf(endpoint), endpoint);
+    else foreign.push({ service: endpoint.service, protocol: url.protocol });
+  }
+  const ordered = [...endpoints.keys()].sort().map((identity) => endpoints.get(identity)!);
+  return { endpoints: ordered, foreign, gaps, applications };
+}
+
+/** A port that serves several protocols is registered under its main one alone. */
+const speaksDubbo = ({ protocol, parameters }: DubboUrl): boolean =>
+  protocol === 'dubbo' || commaList(parameters['ext.protocol']).includes('dubbo');
+
+function endpointOf(url: DubboUrl): Endpoint {
+  const service = serviceOf(url);
+  const parameters = { payload: `${DEFAULT_PAYLOAD}`, ...withDefaults(url.parameters) };
+  return { host: url.host, port: url.port, path: url.path || service.name, service, parameters, overrides: {} };
+}
+
+function urlAt({ host, port, ports, application, metadata }: Member, service: Export): DubboUrl {
+  // The rest of an instance's metadata, such as its start time or its zone, holds for each of its services.
+  const own = Object.entries(metadata).filter(([key]) => !/^(dubbo\.(metadata|endpoints)|version$|group$)/.test(key));
+  return {
+    ...service,
+    host,
+    port: service.port || (ports.get(service.protocol) ?? port),
+    parameters: { ...Object.fromEntries(own), application, ...service.parameters },
+  };
+}
+
+const listensAt = ({ host, port, ports }: Member, endpoint: Endpoint): boolean =>
+  host === endpoint.host && [port, ...ports.values()].includes(endpoint.port);
+
+function hintFor({ isStored, metadataService }: Member): string {
+  const subject = 'an application that may provide it';
+  if (isStored) return `${subject} has metadata-type=remote, and its metadata is not in this registry`;
+  if (metadataService.protocol === 'dubbo') return `${subject} does not answer when asked for its metadata`;
+  return `${subject} offers its metadata on tri alone: set dubbo.application.metadata-service-protocol=dubbo there`;
+}

@@ -1,0 +1,140 @@
+// Learns which services an application exports, from one of its processes or from the copy in the registry.
+import { randomInt } from 'node:crypto';
+import { z } from 'zod';
+import { createClient } from '../../client/node.ts';
+import { silentLogger } from '../logger.ts';
+import { addressOf, type Parameters } from '../router/directory.ts';
+import { FixedDirectory } from '../router/fixed-directory.ts';
+import { Router } from '../router/router.ts';
+import type { Member } from './instance.ts';
+import type { Registry } from './registry.ts';
+import { reasonOf } from './skipped.ts';
+import { type DubboUrl, parseUrl } from './url.ts';
+
+export const METADATA_SERVICE = 'org.apache.dubbo.metadata.MetadataService';
+
+const TIMEOUT = 5000;
+const MEMBERS_ASKED = 3;
+
+/** A provider's URL, but for the host. The port is 0 where each member has its own. */
+export type Export = Omit<DubboUrl, 'host'>;
+
+export interface MetadataContext {
+  readonly registry: Registry;
+  /** This consumer's name. */
+  readonly application: string;
+  readonly signal: AbortSignal;
+}
+
+const text = z.string().nullish();
+
+const metadataInfo = z.object({
+  services: z.record(
+    z.string(),
+    z.object({
+      name: z.string(),
+      version: text,
+      group: text,
+      protocol: text,
+      path: text,
+      port: z.int().max(65_535).nullish(),
+      params: z.record(z.string(), text).nullish(),
+    }),
+  ),
+});
+
+/** `members` share a revision, so any of them can answer. */
+export async function fetchExports(members: readonly Member[], context: MetadataContext): Promise<Export[]> {
+  const { application, revision, isStored } = members[0]!;
+  const first = randomInt(members.length);
+  const asked = isStored ? [] : [...members.slice(first), ...members.slice(0, first)].slice(0, MEMBERS_ASKED);
+  const ways = asked.flatMap((member) => waysToAsk(member, context));
+  if (revision) {
+    ways.push(async () => {
+      const json = await context.registry.storedMetadata(application, revision);
+      if (!json) throw new Error('the registry has no copy');
+      return exportsIn(JSON.parse(json));
+    });
+  }
+  const reasons = new Set<string>();
+  for (const way of ways) {
+    context.signal.throwIfAborted();
+    try {
+      return await way();
+    } catch (error) {
+      reasons.add(reasonOf(error));
+    }
+  }
+  throw new Error([...reasons].join('; '));
+}
+
+function waysToAsk(member: Member, context: MetadataContext): (() => Promise<Export[]>)[] {
+  const { protocol, port } = member.metadataService;
+  if (protocol === 'dubbo') return [() => askOverDubbo(member, port, context)];
+  // What 3.3 advertises on `tri` is a second version of the service. The first may be on either protocol.
+  const dubboPort = member.ports.get('dubbo');
+  return [...(dubboPort ? [() => askOverDubbo(member, dubboPort, context)] : []), () => askOverHttp(member, context)];
+}
+
+async function askOverDubbo(member: Member, port: number, context: MetadataContext): Promise<Export[]> {
+  const { host, application, revision } = member;
+  const transport = new Router(new FixedDirectory([{ host, port, path: '', parameters: {} }]), {
+    application: context.application,
+    logger: silentLogger,
+    abandonedFor: 0,
+    listenerConnections: 0,
+  });
+  const client = createClient({ transport });
+  const call = (method: string, argument: string): Promise<unknown> =>
+    client.invoke(
+      {
+        service: METADATA_SERVICE,
+        group: application,
+        version: '1.0.0',
+        method,
+        types: ['java.lang.String'],
+        args: [argument],
+      },
+      { timeout: TIMEOUT, signal: context.signal },
+    );
+  try {
+    if (revision) return exportsIn(await call('getMetadataInfo', revision));
+    return z
+      .array(z.string())
+      .parse(await call('getExportedURLs', '*'))
+      .map(parseUrl);
+  } finally {
+    await client.close();
+  }
+}
+
+/** From 3.3, a `tri` port also takes JSON over HTTP/1.1. */
+async function askOverHttp(member: Member, { signal }: MetadataContext): Promise<Export[]> {
+  const { host, application, revision, metadataService } = member;
+  const response = await fetch(
+    `http://${addressOf({ host, port: metadataService.port })}/${METADATA_SERVICE}/getMetadataInfo`,
+    {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', 'tri-service-group': application, 'tri-service-version': '1.0.0' },
+      body: JSON.stringify([revision]),
+      redirect: 'error',
+      signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT)]),
+    },
+  );
+  const body = await response.text();
+  if (!response.ok) throw new Error(`its ${metadataService.protocol} port answers HTTP ${response.status}`);
+  return exportsIn(JSON.parse(body));
+}
+
+function exportsIn(document: unknown): Export[] {
+  if (document === null) throw new Error('the provider does not know its revision');
+  return Object.values(metadataInfo.parse(document).services).map(({ name, version, group, params, ...service }) => ({
+    protocol: service.protocol ?? 'dubbo',
+    port: Math.max(service.port ?? 0, 0),
+    path: service.path ?? '',
+    parameters: withoutNulls({ ...params, interface: name, version, group }),
+  }));
+}
+
+const withoutNulls = (parameters: Record<string, string | null | undefined>): Parameters =>
+  Object.fromEntries(Object.entries(parameters).filter((entry): entry is [string, string] => entry[1] != null));

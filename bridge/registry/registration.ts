@@ -1,0 +1,71 @@
+import { DubboError, messageOf } from '../../shared/errors.ts';
+import { backOff, type Timer } from '../../shared/timers.ts';
+import type { Logger } from '../logger.ts';
+import { parseRegistryAddress } from './address.ts';
+import { connectAnd, logOutages } from './open.ts';
+import type { Registry } from './registry.ts';
+import { Skipped } from './skipped.ts';
+import { checkProvider, type DubboUrl, parseUrl } from './url.ts';
+
+export interface Registration {
+  /** Withdraws the URLs. If the registry cannot be reached, they go when it misses this process. */
+  close(): Promise<void>;
+}
+
+const TIMEOUT = 15_000;
+
+/**
+ * Registers a provider at interface level, and again whenever the registry may have forgotten it. It resolves once
+ * every URL is registered, and rejects if the registry cannot be reached or refuses.
+ *
+ * There is one URL for each service, as plain text with nothing escaped, so no value can hold an `&`:
+ * `dubbo://<host>:<port>/<interface>?interface=<interface>&application=shop&dubbo=2.0.2&side=provider`
+ * `&methods=get,list&serialization=hessian2&timestamp=<start, in ms since 1970>`, and `version`, `group`, `token`,
+ * `payload`, `weight` or `dubbo.tag` where they are set. The host is the one that consumers dial, in brackets if IPv6.
+ */
+export async function registerProvider(
+  address: string,
+  providerUrls: readonly string[],
+  logger: Logger,
+): Promise<Registration> {
+  const where = parseRegistryAddress(address);
+  const urls = providerUrls.map(parseProvider);
+  const outages = logOutages(where, logger);
+  const register = (registry: Registry): Promise<unknown> => Promise.all(urls.map((url) => registry.register(url)));
+  let retry: Timer | undefined;
+  let isClosed = false;
+
+  function registerAgain(failures: number): void {
+    clearTimeout(retry);
+    register(registry).catch((error) => {
+      if (isClosed) return;
+      if (!failures) logger.warn({ registry: where.label, reason: messageOf(error) }, 'registering failed; retrying');
+      retry = setTimeout(registerAgain, backOff(failures + 3), failures + 1).unref();
+    });
+  }
+
+  const events = {
+    skipped: new Skipped(logger),
+    lost: outages.lost,
+    connected(): void {
+      outages.connected();
+      registerAgain(0);
+    },
+  };
+  const { registry } = await connectAnd(where, TIMEOUT, events, register);
+  return {
+    close() {
+      isClosed = true;
+      clearTimeout(retry);
+      return registry.close();
+    },
+  };
+}
+
+function parseProvider(text: string): DubboUrl {
+  try {
+    return checkProvider(parseUrl(text));
+  } catch (error) {
+    throw new DubboError('invalid_argument', `a provider's URL cannot be registered: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,50 @@
+// The seam behind which all that is specific to ZooKeeper or Nacos stays.
+import type { DubboError } from '../../shared/errors.ts';
+import type { Parameters } from '../router/directory.ts';
+import type { Skipped } from './skipped.ts';
+import type { Read } from './source.ts';
+import type { DubboUrl } from './url.ts';
+
+/** One process of an application. */
+export interface Instance {
+  readonly host: string;
+  readonly port: number;
+  readonly metadata: Parameters;
+  /** Tells one run of a process from the next, where the registry records it. */
+  readonly registeredAt?: number | undefined;
+}
+
+export interface RegistryEvents {
+  /** At first, and after each loss. Watches and registrations from before may be gone. */
+  readonly connected: () => void;
+  /** The connection has broken, or every server has been tried once more in vain. */
+  readonly lost: (error: DubboError) => void;
+  readonly skipped: Skipped;
+}
+
+/**
+ * Operations fail with `unavailable` unless connected, and with `forbidden` for want of a login. Errors name no
+ * address, since a bridge's clients may see them. No socket or timer of a registry keeps the process running.
+ */
+export interface Registry {
+  /** Connects, and does so again whenever needed until it is closed. */
+  start(): void;
+  /** The URLs registered at interface level, of every version, group and protocol. */
+  providers(read: Read, interfaceName: string): Promise<DubboUrl[]>;
+  /** The applications that have said that they serve an interface. */
+  applications(read: Read, interfaceName: string): Promise<string[]>;
+  instances(read: Read, application: string): Promise<Instance[]>;
+  /** The JSON that an application with `metadata-type=remote` has stored. */
+  storedMetadata(application: string, revision: string): Promise<string | undefined>;
+  /** The YAML of a rule, by a name such as `shop.tag-router`. */
+  rule(read: Read, name: string): Promise<string | undefined>;
+  /** Overrides and routes in the form that consoles wrote before 2.7. */
+  urlRules(read: Read, interfaceName: string): Promise<DubboUrl[]>;
+  /** Every interface that is registered at either level, and maybe names that are none. */
+  interfaces(read: Read): Promise<string[]>;
+  /** The JSON of each published service definition, by where it is kept. */
+  definitions(include: (interfaceName: string) => boolean): Promise<Map<string, string>>;
+  /** Holds until the connection is lost or closed. Harmless to repeat. */
+  register(provider: DubboUrl): Promise<void>;
+  close(): Promise<void>;
+}
