@@ -28,10 +28,17 @@ export async function buildApiJar(): Promise<string> {
 export async function buildProvider(version: DubboVersion): Promise<string> {
   const name = `dubbo-${version}`;
   const libraries = [await buildApiJar(), await fetchJars(name, version === '2.5.3' ? [] : ['zookeeper-client'])];
-  const sources = /^2\.[56]\./.test(version)
+  const sources = isAlibaba(version)
     ? forAlibaba(read('common', 'provider', 'launcher-alibaba'))
     : read('common', 'provider', 'launcher-apache');
   return [await compile(name, sources, libraries), ...libraries].join(delimiter);
+}
+
+/** The class path of the main classes in java/consumer, which share the provider's samples and helpers. */
+export async function buildConsumer(version: DubboVersion): Promise<string> {
+  const provider = await buildProvider(version);
+  const sources = isAlibaba(version) ? forAlibaba(read('consumer')) : read('consumer');
+  return [await compile(`consumer-${version}`, sources, [provider]), provider].join(delimiter);
 }
 
 /** The class path of `testbed.Registry`. */
@@ -74,6 +81,8 @@ function filesBelow(directory: string): string[] {
     .flatMap((entry) => (entry.isDirectory() ? filesBelow(join(directory, entry.name)) : join(directory, entry.name)))
     .sort();
 }
+
+const isAlibaba = (version: DubboVersion): boolean => /^2\.[56]\./.test(version);
 
 /** Dubbo changed its package, and little else that a provider sees, when it moved to Apache in 2.7. */
 function forAlibaba(sources: Sources): Sources {

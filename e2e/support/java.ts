@@ -34,6 +34,14 @@ export interface JavaProvider extends Jvm {
   readonly url: string;
 }
 
+/** For every JVM that runs Dubbo. */
+export const DUBBO_PROPERTIES: Properties = {
+  // Dubbo's console would listen on every interface. Dubbo 2 reads the first spelling, Dubbo 3 the second.
+  'dubbo.application.qos.enable': false,
+  'dubbo.application.qos-enable': false,
+  'dubbo.application.logger': 'jdk',
+};
+
 /** Starts a provider of all the services in e2e/java, on loopback. */
 export async function startJava(version: DubboVersion, options: JavaOptions = {}): Promise<JavaProvider> {
   const classPath = await buildProvider(version);
@@ -44,10 +52,7 @@ export async function startJava(version: DubboVersion, options: JavaOptions = {}
       mainClass: 'testbed.Provider',
       flags: jvmFlags,
       properties: {
-        // Dubbo's console would listen on every interface. Dubbo 2 reads the first spelling, Dubbo 3 the second.
-        'dubbo.application.qos.enable': false,
-        'dubbo.application.qos-enable': false,
-        'dubbo.application.logger': 'jdk',
+        ...DUBBO_PROPERTIES,
         ...prefixed('testbed.', { name: version, application: 'testbed', port, ...settings }),
         ...prefixed('testbed.parameters.', parameters),
         ...properties,
