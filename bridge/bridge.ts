@@ -1,4 +1,5 @@
 import type { IncomingMessage, Server } from 'node:http';
+import { Server as NetServer } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { DubboError } from '../shared/errors.ts';
 import { DEFAULT_HEARTBEAT } from '../shared/timers.ts';
@@ -54,9 +55,10 @@ export function createBridge(input: BridgeOptions): Bridge {
     logger,
     metrics?.observe,
   );
-  const detachers: (() => void)[] = [];
-  const ownServers: Server[] = [];
-  let started: Promise<void> | undefined;
+  const detachers = new Map<Server, () => void>();
+  /** Each of its own servers, with the promise that it has closed. */
+  const ownServers = new Map<Server, Promise<unknown>>();
+  let metricsServed: Promise<void> | undefined;
   let closed: Promise<void> | undefined;
 
   function health(): Health {
@@ -66,7 +68,7 @@ export function createBridge(input: BridgeOptions): Bridge {
         ? !connections.length || connections.some((it) => it.phase === 'open' || it.phase === 'idle')
         : directory.status !== 'connecting';
     return {
-      ready: !gateway.isClosing && hasProviders,
+      ready: detachers.size > 0 && !gateway.isClosing && hasProviders,
       providers: directory.status,
       sockets: gateway.sessions.size,
       calls: router.calls,
@@ -76,14 +78,18 @@ export function createBridge(input: BridgeOptions): Bridge {
 
   async function serve(server: Server, host: string, port: number): Promise<number> {
     const bound = await listenOn(server, host, port);
-    ownServers.push(server.on('error', (error) => logger.error({ reason: error.message }, 'listener failed')));
+    if (closed) server.close();
+    checkOpen();
+    server.on('error', (error) => logger.error({ reason: error.message }, 'listener failed'));
+    ownServers.set(server, new Promise((resolve) => server.once('close', resolve)));
     return bound;
   }
 
-  /** Connects ahead of the first call, so that a wrong address shows at once. */
-  async function start(): Promise<void> {
-    directory.start();
-    for (const address of addresses) router.pool.keepShared(endpointAt(address, { name: '', version: '', group: '' }));
+  function checkOpen(): void {
+    if (closed) throw new DubboError('closed', 'the bridge is closed');
+  }
+
+  async function serveMetrics(): Promise<void> {
     if (!metrics || !options.metrics) return;
     const { host, port } = options.metrics;
     const bound = await serve(
@@ -94,25 +100,33 @@ export function createBridge(input: BridgeOptions): Bridge {
     logger.info({ url: `http://${addressOf({ host, port: bound })}/metrics` }, 'metrics are served');
   }
 
+  /** So that a wrong address shows at once, and not at the first call. */
+  function connectAhead(): void {
+    directory.start();
+    for (const address of addresses) router.pool.keepShared(endpointAt(address, { name: '', version: '', group: '' }));
+  }
+
   function takeSockets(server: Server): void {
+    if (detachers.has(server)) return;
+    if (!detachers.size) connectAhead();
     const onUpgrade = (request: IncomingMessage, connection: Duplex, head: Buffer): void => {
       if (pathOf(request) === SOCKET_PATH) gateway.upgrade(request, connection, head);
       else if (server.listenerCount('upgrade') === 1)
         refuseUpgrade(connection, '404 Not Found', `the path is ${SOCKET_PATH}`);
     };
     server.on('upgrade', onUpgrade);
-    detachers.push(() => server.off('upgrade', onUpgrade));
+    detachers.set(server, () => server.off('upgrade', onUpgrade));
   }
 
   async function close(): Promise<void> {
-    // A proxy in front goes on to the next bridge when this port refuses it.
-    const stopped = ownServers.map((server) => new Promise((resolve) => server.close(resolve)));
+    // A proxy in front goes on to the next bridge when this port refuses it. Metrics are served to the end.
+    for (const server of ownServers.keys()) if (detachers.has(server)) server.close();
     await gateway.drain(options.shutdownTimeout);
     await router.close();
     gateway.close();
-    for (const detach of detachers) detach();
-    for (const server of ownServers) server.closeAllConnections();
-    await Promise.all(stopped);
+    for (const detach of detachers.values()) detach();
+    for (const server of ownServers.keys()) server.close().closeAllConnections();
+    await Promise.all(ownServers.values());
   }
 
   return {
@@ -122,18 +136,28 @@ export function createBridge(input: BridgeOptions): Bridge {
         host = options.host ?? '127.0.0.1',
         tls = options.tls,
       } = validate(listenSchema, given, 'listen');
-      if (closed) throw new DubboError('closed', 'the bridge is closed');
+      checkOpen();
       if (!isLoopback(host) && !gateway.mayFaceNetwork)
         throw new DubboError('invalid_argument', `cannot listen on ${host}: ${NEEDS_AUTHENTICATION}`);
       const server = createHttpServer(tls, healthRoutes(health));
-      takeSockets(server);
       const bound = await serve(server, host, port);
-      await (started ??= start());
+      takeSockets(server);
+      // Half a bridge would keep the process running after it has reported the failure.
+      await (metricsServed ??= serveMetrics()).catch(async (error: unknown) => {
+        await (closed ??= close());
+        throw error;
+      });
       return { url: `${tls ? 'wss' : 'ws'}://${addressOf({ host, port: bound })}${SOCKET_PATH}`, port: bound };
     },
     attach(server) {
+      // An Express or Koa application has `on` too, and would never give a socket.
+      if (!(server instanceof NetServer))
+        throw new DubboError('invalid_argument', 'attach takes an HTTP server, such as what app.listen() returns');
+      checkOpen();
       takeSockets(server);
-      (started ??= start()).catch((error: Error) => logger.error({ reason: error.message }, 'metrics are not served'));
+      (metricsServed ??= serveMetrics()).catch((error: Error) =>
+        logger.error({ reason: error.message }, 'metrics are not served'),
+      );
     },
     health,
     close: () => (closed ??= close()),

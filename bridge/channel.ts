@@ -5,6 +5,9 @@ import { BATCH_SIZE } from '../shared/wire/batch.ts';
 import { type Frame, heartbeat, heartbeatReply, isHeartbeat } from '../shared/wire/frame.ts';
 import { FrameSplitter } from '../shared/wire/splitter.ts';
 
+/** A frame that is still arriving comes in chunks of at least a network packet. */
+const BULK = 1024;
+
 export interface ChannelEvents {
   /** Every frame but a heartbeat request, which the channel answers. */
   frame(frame: Frame): void;
@@ -27,6 +30,7 @@ export class Channel {
     this.#events = events;
     this.splitter = new FrameSplitter(limits.payload, (frame) => {
       if (this.#closed) return;
+      this.#watch.heard();
       if (isHeartbeat(frame)) this.write(heartbeatReply(frame));
       else events.frame(frame);
     });
@@ -72,7 +76,8 @@ export class Channel {
     if (this.#closed) return;
     this.#writeGathered();
     this.#socket.destroySoon();
-    setTimeout(() => this.#socket.destroy(), 1000).unref();
+    const patience = setTimeout(() => this.#socket.destroy(), 1000).unref();
+    this.#socket.once('close', () => clearTimeout(patience));
     this.#end(cause);
   }
 
@@ -89,7 +94,8 @@ export class Channel {
   }
 
   #onData(chunk: Buffer): void {
-    this.#watch.heard();
+    // Bytes alone are no sign of life: after a false length, every reply is swallowed as part of one endless body.
+    if (chunk.length >= BULK && this.splitter.held) this.#watch.heard();
     try {
       this.splitter.push(chunk);
     } catch (error) {

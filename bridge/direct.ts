@@ -1,10 +1,12 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { Transport } from '../shared/calls/call.ts';
 import { DubboError } from '../shared/errors.ts';
 import { parseAddress } from './router/fixed-directory.ts';
 import { Router } from './router/router.ts';
 import { openDirectory, routingSchema } from './routing.ts';
 import { validate } from './validate.ts';
+
+const targetSchema = z.union([z.string(), z.array(z.string())], 'expected an address such as dubbo://127.0.0.1:20880');
 
 export type DirectOptions = z.input<typeof routingSchema>;
 
@@ -14,7 +16,7 @@ export type DirectOptions = z.input<typeof routingSchema>;
  */
 export function direct(target: string | readonly string[], options: DirectOptions = {}): Transport {
   const routing = validate(routingSchema.strict(), options, 'direct');
-  const targets = [target].flat();
+  const targets = [validate(targetSchema, target, 'direct')].flat();
   const registries = targets.filter((address) => /^(?!dubbo:)\w+:\/\//i.test(address));
   if (!targets.length || registries.length > 1) {
     throw new DubboError('invalid_argument', 'direct takes dubbo:// addresses and at most one registry');

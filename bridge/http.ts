@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { DubboError, messageOf } from '../shared/errors.ts';
+import { SOCKET_PATH } from '../shared/wire/socket-protocol.ts';
 import { hasLoopbackHost, isLoopback } from './gateway/origins.ts';
 import type { Metrics } from './metrics.ts';
 import type { ListenOptions } from './options.ts';
@@ -19,6 +20,8 @@ export interface Health {
   readonly unanswered: number;
 }
 
+const NEEDS_UPGRADE = 'this is a WebSocket address; a proxy must pass on the Upgrade and Connection headers\n';
+
 export const pathOf = ({ url = '' }: IncomingMessage): string => url.split('?', 1)[0]!;
 
 function respond(response: ServerResponse, status: number, type: string, body: string): void {
@@ -30,6 +33,7 @@ export const healthRoutes =
   (getHealth: () => Health): RequestListener =>
   (request, response) => {
     const path = pathOf(request);
+    if (path === SOCKET_PATH) return respond(response, 426, 'text/plain', NEEDS_UPGRADE);
     if (path !== '/healthz' && path !== '/readyz') return respond(response, 404, 'text/plain', 'not found\n');
     const { ready, providers } = getHealth();
     respond(

@@ -1,70 +1,76 @@
-import type { Request } from '../../shared/calls/call.ts';
+import type { RemoteMethod, Request } from '../../shared/calls/call.ts';
+import { argumentText } from './argument-text.ts';
 import { HashRing } from './hash-ring.ts';
+import type { MethodPlan } from './plan.ts';
 import type { Replica } from './replica.ts';
 
-const DEFAULT_WARMUP = 600_000;
-
-/** A provider that has just started gets a share that grows with its uptime, while its JIT compiler catches up. */
-function weightOf(replica: Replica, { method }: Request): number {
-  const { weight } = replica.plan(method);
-  const { parameters, overrides } = replica.endpoint;
-  const warmup = Number(overrides.warmup ?? parameters.warmup ?? DEFAULT_WARMUP);
-  const uptime = Date.now() - Number(parameters.timestamp);
-  return weight > 0 && uptime < warmup ? Math.max(Math.trunc((uptime / warmup) * weight), 1) : weight;
+function totalWeight(replicas: readonly Replica[], method: RemoteMethod, now: number): number {
+  let total = 0;
+  for (const replica of replicas) total += replica.plan(method).weightAt(now);
+  return total;
 }
 
-function weightedRandom(replicas: readonly Replica[], request: Request): Replica {
-  const weights = replicas.map((replica) => weightOf(replica, request));
-  let draw = Math.random() * weights.reduce((sum, weight) => sum + weight);
-  return replicas.find((_, i) => (draw -= weights[i]!) < 0) ?? replicas[Math.floor(Math.random() * replicas.length)]!;
+function weightedRandom(replicas: readonly Replica[], method: RemoteMethod): Replica {
+  const now = Date.now();
+  let draw = Math.random() * totalWeight(replicas, method, now);
+  for (const replica of replicas) if ((draw -= replica.plan(method).weightAt(now)) < 0) return replica;
+  return replicas[Math.floor(Math.random() * replicas.length)]!;
+}
+
+/** Smooth: weights of 5, 1 and 1 give A A B A C A A. */
+function roundRobin(replicas: readonly Replica[], method: RemoteMethod): Replica {
+  const now = Date.now();
+  const total = totalWeight(replicas, method, now);
+  let best = replicas[0]!;
+  for (const replica of replicas) {
+    const plan = replica.plan(method);
+    plan.score += total ? plan.weightAt(now) : 1;
+    if (plan.score > best.plan(method).score) best = replica;
+  }
+  best.plan(method).score -= total || replicas.length;
+  return best;
+}
+
+function leastActive(replicas: readonly Replica[]): Replica[] {
+  let least: Replica[] = [];
+  for (const replica of replicas) {
+    if (replica.active === least[0]?.active) least.push(replica);
+    else if (replica.active < (least[0]?.active ?? Infinity)) least = [replica];
+  }
+  return least;
 }
 
 /** Picks among the providers of one service, as Java's balancers of the same names do. */
 export class Balancer {
-  readonly #ring = new HashRing();
-  /** Round robin's running scores, by method. */
-  readonly #scores = new WeakMap<Replica, Map<string, number>>();
+  #listed: readonly Replica[] = [];
+  /** By their number of nodes, which a method may set for itself. */
+  readonly #rings = new Map<number, HashRing<Replica>>();
   #stuckTo: string | undefined;
 
-  /** `replicas` is not empty. As in Java, the first one's settings decide how. */
-  pick(replicas: readonly Replica[], request: Request): Replica {
-    const { loadbalance, sticky } = replicas[0]!.plan(request.method);
-    const kept = sticky ? replicas.find(({ address }) => address === this.#stuckTo) : undefined;
-    const picked = kept ?? (replicas.length === 1 ? replicas[0]! : this[loadbalance](replicas, request));
-    if (sticky) this.#stuckTo = picked.address;
+  update(listed: readonly Replica[]): void {
+    this.#listed = listed;
+    this.#rings.clear();
+  }
+
+  /** `candidates` are some of those listed, and at least one. As in Java, the first one's settings decide how. */
+  pick(candidates: readonly Replica[], request: Request): Replica {
+    const plan = candidates[0]!.plan(request.method);
+    if (!plan.sticky) return this.#balance(candidates, plan, request);
+    for (const replica of candidates) if (replica.address === this.#stuckTo) return replica;
+    const picked = this.#balance(candidates, plan, request);
+    this.#stuckTo = picked.address;
     return picked;
   }
 
-  random(replicas: readonly Replica[], request: Request): Replica {
-    return weightedRandom(replicas, request);
-  }
-
-  /** Smooth: weights of 5, 1 and 1 give A A B A C A A. */
-  roundrobin(replicas: readonly Replica[], request: Request): Replica {
-    const weights = replicas.map((replica) => weightOf(replica, request));
-    const total = weights.reduce((sum, weight) => sum + weight);
-    const scores = replicas.map((replica, i) => this.#addScore(replica, request, total ? weights[i]! : 1));
-    const best = replicas[scores.indexOf(Math.max(...scores))]!;
-    this.#addScore(best, request, -(total || replicas.length));
-    return best;
-  }
-
-  leastactive(replicas: readonly Replica[], request: Request): Replica {
-    const least = Math.min(...replicas.map(({ active }) => active));
-    return weightedRandom(
-      replicas.filter(({ active }) => active === least),
-      request,
-    );
-  }
-
-  consistenthash(replicas: readonly Replica[], request: Request): Replica {
-    return this.#ring.pick(replicas, request);
-  }
-
-  #addScore(replica: Replica, { method }: Request, amount: number): number {
-    const scores = this.#scores.get(replica) ?? new Map<string, number>();
-    const score = (scores.get(method.name) ?? 0) + amount;
-    this.#scores.set(replica, scores.set(method.name, score));
-    return score;
+  #balance(candidates: readonly Replica[], { loadbalance, hash }: MethodPlan, request: Request): Replica {
+    if (candidates.length === 1) return candidates[0]!;
+    if (loadbalance === 'roundrobin') return roundRobin(candidates, request.method);
+    if (loadbalance === 'leastactive') return weightedRandom(leastActive(candidates), request.method);
+    if (loadbalance === 'random') return weightedRandom(candidates, request.method);
+    let ring = this.#rings.get(hash.nodes);
+    if (!ring) this.#rings.set(hash.nodes, (ring = new HashRing(this.#listed, hash.nodes)));
+    let key = '';
+    for (const index of hash.arguments) key += argumentText(request, index) ?? '';
+    return ring.find(key, candidates);
   }
 }

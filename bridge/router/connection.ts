@@ -1,21 +1,22 @@
 import { connect } from 'node:net';
-import { ListenerTable } from '../../shared/calls/listeners.ts';
 import { DubboError } from '../../shared/errors.ts';
 import { backOff, keepAlive, type Timer } from '../../shared/timers.ts';
 import { readText } from '../../shared/wire/failures.ts';
 import { EVENT, type Frame, HESSIAN2, REQUEST, STATUS_OK, TWO_WAY, writeHeader } from '../../shared/wire/frame.ts';
 import { Channel } from '../channel.ts';
-import { deliverCallback } from './callbacks.ts';
+import { Callbacks } from './callbacks.ts';
 import { type Exchange, PendingExchanges } from './exchanges.ts';
 
 /** Dubbo's `connect.timeout`. */
 const CONNECT_TIMEOUT = 3000;
-/** On a first attempt, a peer that keeps the socket this long is believed without an answer to the heartbeat. */
+/** A peer that keeps the socket this long is believed without an answer to the heartbeat, unless it has failed. */
 const SETTLE_TIME = 500;
 /** However long the back-off has grown, a waiting call gets an attempt this often. */
 const RETRY_FOR_A_CALL = 500;
 /** A provider that leaves this much unread is not given more. */
 const MAX_BACKLOG = 64 * 1024 * 1024;
+/** A connection that has been given this many listeners is ended, as nothing else is sure to free them. */
+const MAX_REGISTRATIONS = 1000;
 
 export type Phase = 'idle' | 'connecting' | 'open' | 'draining' | 'down' | 'closed';
 
@@ -37,13 +38,16 @@ export class Connection {
   /** Attempts that have failed since it last held. */
   failures = 0;
   readonly #pending: PendingExchanges;
-  readonly #listeners = new ListenerTable();
+  #callbacks = new Callbacks();
   #waiting: Exchange[] = [];
   #channel: Channel | undefined;
   /** The next attempt, the end of this one, or the sweep of an open connection. */
   #timer: Timer | undefined;
   #dialledAt = -Infinity;
   #released = false;
+  /** Whether the first thing that the peer last sent was a reply to a call, and not to the heartbeat before it. */
+  #ignoresHeartbeats = false;
+  #hasSpoken = false;
 
   constructor(options: ConnectionOptions) {
     this.options = options;
@@ -57,6 +61,10 @@ export class Connection {
 
   get pending(): number {
     return this.#pending.size + this.#waiting.length;
+  }
+
+  hasListener(id: number): boolean {
+    return this.#callbacks.table.find(id) !== undefined;
   }
 
   start(): void {
@@ -84,8 +92,10 @@ export class Connection {
     else this.close();
   }
 
-  close(): void {
+  /** `quietly` is for when nobody is left to register its listeners again. */
+  close(quietly = false): void {
     this.#released = true;
+    if (quietly) this.#callbacks = new Callbacks();
     const cause = new Error('the connection is no longer needed');
     if (this.#channel) this.#channel.close(cause);
     else if (this.phase !== 'closed') this.#onClosed(cause);
@@ -100,25 +110,27 @@ export class Connection {
     });
     this.#channel = channel;
     this.#dialledAt = performance.now();
+    this.#hasSpoken = false;
     this.#after(CONNECT_TIMEOUT, () => channel.destroy(new Error('no answer')));
     // A provider that is full or shutting down accepts, then closes. Waiting for the answer to a heartbeat keeps
     // calls off such a socket, where their outcome would be unknown.
     channel.probe();
-    if (!this.failures) {
-      socket.once('connect', () => channel === this.#channel && this.#after(SETTLE_TIME, () => this.#open(channel)));
+    if (!this.failures || this.#ignoresHeartbeats) {
+      socket.once('connect', () => channel === this.#channel && this.#after(SETTLE_TIME, () => this.#open()));
     }
     this.#enter('connecting');
   }
 
-  #open(channel: Channel): void {
+  #open(): void {
     clearTimeout(this.#timer);
     this.#timer = setInterval(() => this.#sweep(), 1000).unref();
     this.#enter('open');
-    for (const exchange of this.#waiting.splice(0)) this.#write(exchange, channel);
+    for (const exchange of this.#waiting.splice(0)) this.send(exchange);
   }
 
   #write(exchange: Exchange, channel: Channel): void {
-    const { call, head, tail } = exchange;
+    const { call, plan, tail } = exchange;
+    const { head } = plan;
     const { args, method, listeners } = call.request;
     if (call.settled || channel.backlog > MAX_BACKLOG) {
       return exchange.failed(new DubboError('overloaded', 'the provider is not reading its requests'));
@@ -136,23 +148,28 @@ export class Connection {
     writer.raw(tail);
     call.mayHaveRun = true;
     if (listeners) {
-      this.#listeners.add(listeners);
+      this.#callbacks.add(listeners);
       // A Node script that listens is not finished.
       keepAlive(this.#timer, true);
     }
     if (method.oneWay) exchange.answered(undefined);
     else this.#pending.add(exchange);
+    if (listeners && this.#callbacks.table.size >= MAX_REGISTRATIONS) this.#drain();
   }
 
   #onFrame(frame: Frame, channel: Channel): void {
     const { flags } = frame;
     if (flags & EVENT && flags & REQUEST) return this.#onEvent(readText(frame));
-    if (this.phase === 'connecting') this.#open(channel);
+    if (!this.#hasSpoken) {
+      this.#hasSpoken = true;
+      this.#ignoresHeartbeats = !(flags & EVENT);
+      if (this.phase === 'connecting') this.#open();
+    }
     if (flags & EVENT) return;
-    if (flags & REQUEST) return deliverCallback(frame, this.#listeners, channel);
+    if (flags & REQUEST) return this.#callbacks.deliver(frame, channel);
     const exchange = this.#pending.take(frame);
     const listeners = exchange?.call.request.listeners;
-    if (listeners && frame.status !== STATUS_OK) this.#listeners.withdraw(listeners);
+    if (listeners) this.#callbacks.settle(listeners, frame.status === STATUS_OK, exchange.plan);
     exchange?.answered(frame);
     if (this.phase === 'draining' || listeners) this.#closeIfUnused();
   }
@@ -176,8 +193,8 @@ export class Connection {
 
   /** A provider that is shutting down waits for its consumers to leave. */
   #closeIfUnused(): void {
-    const isUnused = this.phase === 'draining' || (this.options.forListeners && !this.#listeners.size);
-    if (isUnused && !this.#pending.isAwaited) this.#channel?.close(new Error('the provider is leaving'));
+    const isUnused = this.phase === 'draining' || (this.options.forListeners && !this.#callbacks.table.size);
+    if (isUnused && !this.#pending.isAwaited) this.#channel?.close(new Error('it was drained'));
   }
 
   #onClosed(cause: Error & { code?: string }): void {
@@ -196,7 +213,7 @@ export class Connection {
     });
     const waiting = this.#waiting.splice(0);
     this.#pending.failAll(lost);
-    this.#listeners.lose(lost);
+    this.#callbacks.table.lose(lost);
     const unreachable = new DubboError('unavailable', `the provider cannot be reached (${reason})`, { cause });
     for (const exchange of waiting) exchange.failed(unreachable);
   }

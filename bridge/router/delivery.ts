@@ -4,6 +4,7 @@ import { providerFailure } from '../../shared/wire/failures.ts';
 import type { Frame } from '../../shared/wire/frame.ts';
 import type { Connection } from './connection.ts';
 import type { Exchange } from './exchanges.ts';
+import type { MethodPlan } from './plan.ts';
 import type { Replica } from './replica.ts';
 
 export interface Chooser {
@@ -18,7 +19,7 @@ const NOTHING = new Uint8Array(0);
 /** Takes one call from provider to provider until one answers it or it may not be repeated. */
 export class Delivery implements Exchange {
   readonly call: Call;
-  head: Uint8Array = NOTHING;
+  plan: MethodPlan;
   tail: Uint8Array = NOTHING;
   readonly #chooser: Chooser;
   #replica: Replica;
@@ -30,17 +31,16 @@ export class Delivery implements Exchange {
     this.call = call;
     this.#chooser = chooser;
     this.#replica = first;
-    this.#retriesLeft = first.plan(call.request.method).retries;
+    this.plan = first.plan(call.request.method);
+    this.#retriesLeft = this.plan.retries;
   }
 
   send(): void {
-    const { call } = this;
-    const { method, args, attachments } = call.request;
-    const plan = this.#replica.plan(method);
+    const { call, plan } = this;
+    const { args, attachments } = call.request;
     this.#replica.active++;
-    this.head = plan.head;
     this.tail = plan.tail(attachments, call.timeout);
-    const size = this.head.length + args.length + this.tail.length;
+    const size = plan.head.length + args.length + this.tail.length;
     if (size > plan.payload) {
       return this.failed(
         new DubboError('payload_too_large', `the request has ${size} bytes, and the limit is ${plan.payload}`),
@@ -56,9 +56,10 @@ export class Delivery implements Exchange {
   }
 
   answered(frame: Frame | undefined): void {
-    const { service, name } = this.call.request.method;
-    const failure = frame && (frame.isOversized ? tooLarge(frame) : providerFailure(frame, service.name, name));
-    if (failure) return this.failed(failure);
+    const { method, listeners } = this.call.request;
+    const failure =
+      frame && (frame.isOversized ? tooLarge(frame) : providerFailure(frame, method.service.name, method.name));
+    if (failure) return this.failed(listeners ? withCallbackCauses(failure) : failure);
     this.#replica.active--;
     this.call.succeed(frame);
   }
@@ -81,9 +82,16 @@ export class Delivery implements Exchange {
     const next = mayRepeat && call.deadline > performance.now() && this.#chooser.choose(call, this.#tried);
     if (!next) return call.failWith(failure);
     this.#replica = next;
+    this.plan = next.plan(call.request.method);
     this.send();
   }
 }
+
+/** Only Dubbo 2.7 says why it could not decode a request. */
+const withCallbackCauses = (error: DubboError): DubboError =>
+  error.code === 'bad_request' && !error.message.includes('callbacks')
+    ? new DubboError(error.code, `${error.message}; or its callbacks limit, 1 by default, was reached`, error)
+    : error;
 
 const tooLarge = ({ bodyLength }: Frame): DubboError =>
   new DubboError('payload_too_large', `the result has ${bodyLength} bytes, which is above the payload limit`, {

@@ -1,12 +1,13 @@
 import type { Call } from '../../shared/calls/call.ts';
 import { DubboError } from '../../shared/errors.ts';
 import { type Frame, idKey } from '../../shared/wire/frame.ts';
+import type { MethodPlan } from './plan.ts';
 
 /** One attempt at a call, as a connection sees it. It gets `answered` or `failed`, once. */
 export interface Exchange {
   readonly call: Call;
-  /** What goes before and after the arguments. */
-  readonly head: Uint8Array;
+  readonly plan: MethodPlan;
+  /** What goes after the arguments. */
   readonly tail: Uint8Array;
   /** With no frame for a one-way call. */
   answered(frame: Frame | undefined): void;

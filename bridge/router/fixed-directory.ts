@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { DubboError, show } from '../../shared/errors.ts';
 import { type ServiceId, serviceId } from '../../shared/service.ts';
 import { redactSecrets } from '../logger.ts';
@@ -5,6 +6,11 @@ import type { Directory, Endpoint, Listing, Parameters } from './directory.ts';
 import { fromText, settingsSchema } from './settings.ts';
 
 const DEFAULT_PORT = 20_880;
+
+/** Other parameters pass unchecked, so that a provider's whole URL can be pasted. */
+const checked = new Map<string, z.ZodType>(
+  Object.entries({ ...settingsSchema.shape, weight: z.int().min(0), warmup: z.int().min(0) }),
+);
 
 /** `dubbo://host:port`, or `dubbo://host:port/service` for a provider of that service alone. */
 export interface Address {
@@ -26,8 +32,9 @@ export function parseAddress(text: string): Address {
   if (port < 1 || port > 65_535) refuse('has no valid port');
   // In a Dubbo address a plus sign is itself, as in a token in base 64.
   const parameters = Object.fromEntries(new URLSearchParams(query.replaceAll('+', '%2B')));
-  for (const [key, schema] of Object.entries(settingsSchema.shape)) {
-    const problem = key in parameters && schema.safeParse(fromText(parameters[key]!)).error?.issues[0];
+  for (const [key, value] of Object.entries(parameters)) {
+    // A method's own setting has the method's name before it.
+    const problem = checked.get(key.slice(key.indexOf('.') + 1))?.safeParse(fromText(value)).error?.issues[0];
     if (problem) refuse(`has a wrong ${key}: ${problem.message}`);
   }
   return { host: (ipv6 ?? name)!, port, path, parameters };

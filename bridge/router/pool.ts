@@ -5,6 +5,9 @@ import { Connection } from './connection.ts';
 import { addressOf, type Endpoint } from './directory.ts';
 import { payloadAt, type Settings, settingOf } from './settings.ts';
 
+/** A bridge's clients may choose service names, so `connections` must not let them open sockets without end. */
+const MAX_PER_ADDRESS = 256;
+
 export interface PoolOptions extends Settings {
   readonly logger: Logger;
   /** How long a timed-out call still counts as running at its provider. */
@@ -25,6 +28,8 @@ export class Pool {
   readonly #onChange: () => void;
   readonly #leased = new Map<string, { connections: Connection[]; users: number }>();
   readonly #owned = new WeakMap<object, Map<string, Connection>>();
+  /** Owners that have left. A call of theirs may still be on its way, and must not open what nobody would close. */
+  readonly #departed = new WeakSet<object>();
   /** Those whose outage is in the log already. */
   readonly #reported = new WeakSet<Connection>();
   #ownedCount = 0;
@@ -35,13 +40,10 @@ export class Pool {
   }
 
   lease(endpoint: Endpoint): Lease {
-    const own = settingOf(endpoint, this.#options, 'connections') ?? 0;
-    // A connection's limits are fixed when it is made, so only endpoints that agree on the payload share one.
-    const key = JSON.stringify([
-      addressOf(endpoint),
-      payloadAt(endpoint, this.#options),
-      own && [own, endpoint.service],
-    ]);
+    let own = settingOf(endpoint, this.#options, 'connections') ?? 0;
+    if (own && !this.#leased.has(this.#keyOf(endpoint, own)) && this.#countAt(endpoint) + own > MAX_PER_ADDRESS)
+      own = 0;
+    const key = this.#keyOf(endpoint, own);
     const entry = this.#leased.get(key) ?? {
       connections: Array.from({ length: own || 1 }, () => this.#create(endpoint, false)),
       users: 0,
@@ -73,6 +75,7 @@ export class Pool {
   own(owner: object, endpoint: Endpoint): Connection {
     const existing = this.findOwned(owner, endpoint);
     if (existing) return existing;
+    if (this.#departed.has(owner)) throw new DubboError('cancelled', 'the listener is gone');
     if (this.#ownedCount >= this.#options.listenerConnections) {
       throw new DubboError('overloaded', 'there are too many connections for listeners (limits.listenerConnections)');
     }
@@ -83,11 +86,22 @@ export class Pool {
   }
 
   closeOwned(owner: object): void {
+    this.#departed.add(owner);
     for (const connection of this.#owned.get(owner)?.values() ?? []) connection.close();
   }
 
   close(): void {
-    for (const connection of this.connections) connection.close();
+    for (const connection of this.connections) connection.close(true);
+  }
+
+  /** A connection's limits are fixed when it is made, so only endpoints that agree on the payload share one. */
+  #keyOf(endpoint: Endpoint, own: number): string {
+    return JSON.stringify([addressOf(endpoint), payloadAt(endpoint, this.#options), own && [own, endpoint.service]]);
+  }
+
+  #countAt({ host, port }: Endpoint): number {
+    return [...this.connections].filter(({ options: it }) => it.host === host && it.port === port && !it.forListeners)
+      .length;
   }
 
   #create(endpoint: Endpoint, forListeners: boolean): Connection {
@@ -104,7 +118,7 @@ export class Pool {
     return connection;
   }
 
-  #onPhase(connection: Connection, cause: Error | undefined): void {
+  #onPhase(connection: Connection, cause: NodeJS.ErrnoException | undefined): void {
     const { logger } = this.#options;
     const { phase, options } = connection;
     const provider = addressOf(options);
@@ -113,7 +127,8 @@ export class Pool {
       if (options.forListeners) this.#ownedCount--;
     } else if (phase === 'down' && !this.#reported.has(connection)) {
       this.#reported.add(connection);
-      logger.warn({ provider, reason: cause?.message }, 'provider is unreachable; retrying');
+      // The failure of a name with several addresses has a code alone.
+      logger.warn({ provider, reason: cause?.message || cause?.code }, 'provider is unreachable; retrying');
     } else if (phase === 'open' && !options.forListeners) {
       this.#reported.delete(connection);
       logger.info({ provider }, 'provider is connected');

@@ -1,19 +1,21 @@
 import type { Call } from '../../shared/calls/call.ts';
 import type { Deadlines } from '../../shared/calls/deadlines.ts';
+import type { Listener } from '../../shared/calls/listeners.ts';
 import type { ServiceId } from '../../shared/service.ts';
 import { Balancer } from './balancer.ts';
 import type { Connection } from './connection.ts';
 import { type Chooser, Delivery } from './delivery.ts';
 import type { Directory, Endpoint, Listing } from './directory.ts';
 import { NoProviderError } from './no-provider.ts';
+import type { PlanOptions } from './plan.ts';
 import type { Pool } from './pool.ts';
-import { Replica, type ReplicaOptions } from './replica.ts';
+import { Replica } from './replica.ts';
 
 export interface RouteContext {
   readonly directory: Directory;
   readonly pool: Pool;
   readonly deadlines: Deadlines;
-  readonly options: ReplicaOptions;
+  readonly options: PlanOptions;
 }
 
 /** The providers of one service, as they come and go. */
@@ -28,6 +30,7 @@ export class Route implements Chooser {
   #byEndpoint = new Map<Endpoint, Replica>();
   /** Calls that came before the first listing. */
   #early: Call[] = [];
+  #pruneAt = 0;
 
   constructor(service: ServiceId, context: RouteContext) {
     this.#service = service;
@@ -37,13 +40,7 @@ export class Route implements Chooser {
 
   send(call: Call): void {
     this.lastUsed = call.startedAt;
-    if (!this.#listing) {
-      call.waitingFor = 'the registry';
-      // While the registry is down, calls time out here in the order in which they came.
-      while (this.#early[0]?.settled) this.#early.shift();
-      this.#early.push(call);
-      return;
-    }
+    if (!this.#listing) return this.#hold(call);
     const replica = this.choose(call);
     if (!replica) return call.failWith(new NoProviderError(this.#service, this.#listing));
     const advertised = call.request.timeout === undefined && replica.plan(call.request.method).timeout;
@@ -59,9 +56,7 @@ export class Route implements Chooser {
       this.#listing?.route?.(request).flatMap((endpoint) => this.#byEndpoint.get(endpoint) ?? []) ?? this.replicas;
     if (tried) replicas = replicas.filter(({ address }) => !tried.includes(address));
     if (replicas.length > 1) {
-      // A listener is removed where it was registered.
-      const owner = request.listeners?.[0]?.owner;
-      const home = owner && replicas.find(({ endpoint }) => this.#context.pool.findOwned(owner, endpoint));
+      const home = request.listeners?.[0] && this.#homeOf(request.listeners[0], replicas);
       if (home) return home;
       // If all are down, the call is a reason to try one of them again now.
       const available = replicas.filter((replica) => replica.isAvailable);
@@ -81,6 +76,21 @@ export class Route implements Chooser {
     this.#update({ endpoints: [] });
   }
 
+  /** A listener is removed where it was registered, and a new one joins those that its owner has. */
+  #homeOf({ owner, id }: Listener, replicas: readonly Replica[]): Replica | undefined {
+    const owned = replicas.map(({ endpoint }) => this.#context.pool.findOwned(owner, endpoint));
+    const index = owned.findIndex((connection) => connection?.hasListener(id));
+    return replicas[index < 0 ? owned.findIndex(Boolean) : index];
+  }
+
+  /** While the registry is down, calls time out here; they are let go of each time the list has doubled. */
+  #hold(call: Call): void {
+    call.waitingFor = 'the registry';
+    if (this.#early.push(call) < this.#pruneAt) return;
+    this.#early = this.#early.filter(({ settled }) => !settled);
+    this.#pruneAt = 2 * this.#early.length;
+  }
+
   /** A provider that has vanished gets no more calls, and its connection closes once it has answered the rest. */
   #update(listing: Listing): void {
     const { pool, options } = this.#context;
@@ -96,6 +106,7 @@ export class Route implements Chooser {
     }
     this.#listing = listing;
     this.replicas = [...after.values()];
+    this.#balancer.update(this.replicas);
     for (const [key, replica] of before) if (!after.has(key)) replica.lease.release();
     for (const call of this.#early.splice(0)) if (!call.settled) this.send(call);
   }

@@ -1,8 +1,8 @@
 import type { Call, ConnectionState, RemoteMethod, Transport } from '../../shared/calls/call.ts';
 import { Deadlines } from '../../shared/calls/deadlines.ts';
 import type { Directory } from './directory.ts';
+import type { PlanOptions } from './plan.ts';
 import { Pool, type PoolOptions } from './pool.ts';
-import type { ReplicaOptions } from './replica.ts';
 import { Route, type RouteContext } from './route.ts';
 
 /** A bridge's clients choose the names, and each route holds watches at the registry. */
@@ -22,7 +22,7 @@ export class Router implements Transport {
   readonly #context: RouteContext;
   #lastId = 0;
 
-  constructor(directory: Directory, options: PoolOptions & ReplicaOptions) {
+  constructor(directory: Directory, options: PoolOptions & PlanOptions) {
     this.directory = directory;
     this.pool = new Pool(options, () => this.#updateState());
     this.#context = { directory, pool: this.pool, deadlines: this.#deadlines, options };
@@ -73,6 +73,7 @@ export class Router implements Transport {
   #updateState(): void {
     const phases = new Set(Array.from(this.pool.connections, ({ phase }) => phase));
     if (phases.has('open')) this.#setState('connected');
+    else if (!phases.has('connecting') && !phases.has('down') && !phases.has('draining')) this.#setState('idle');
     else if (this.state === 'idle' || (this.state === 'connecting' && !phases.has('down')))
       this.#setState('connecting');
     else this.#setState('reconnecting');

@@ -29,6 +29,11 @@ export class Relay {
     this.#serverPort = serverPort;
   }
 
+  /** Its address, where the server is a provider. */
+  get url(): string {
+    return `dubbo://${LOOPBACK}:${this.port}`;
+  }
+
   /** Clients connected now. */
   get open(): number {
     return this.#lanes.toClient.receivers.size;
