@@ -1,7 +1,8 @@
 // The options that say where providers are and how to call them, which a bridge and `direct()` share.
 import { z } from 'zod';
-import { DubboError, show } from '../shared/errors.ts';
-import { type Logger, redactSecrets, silentLogger } from './logger.ts';
+import { type Logger, silentLogger } from './logger.ts';
+import { parseRegistryAddress } from './registry/address.ts';
+import { RegistryDirectory } from './registry/registry-directory.ts';
 import type { Directory } from './router/directory.ts';
 import { type Address, FixedDirectory } from './router/fixed-directory.ts';
 import { settingsSchema } from './router/settings.ts';
@@ -21,9 +22,8 @@ export type RoutingOptions = z.output<typeof routingSchema>;
 export function openDirectory(
   addresses: readonly Address[],
   registry: string | undefined,
-  _options: RoutingOptions,
+  options: RoutingOptions,
 ): Directory {
-  if (registry !== undefined)
-    throw new DubboError('invalid_argument', `${show(redactSecrets(registry))} is not a known kind of registry`);
-  return new FixedDirectory(addresses);
+  if (registry === undefined) return new FixedDirectory(addresses);
+  return new FixedDirectory(addresses, new RegistryDirectory(parseRegistryAddress(registry), options));
 }

@@ -1,10 +1,10 @@
 // Finds the providers of an interface at both levels of a registry, and merges them.
-import { DubboError } from '../../shared/errors.ts';
 import { type ServiceId, serviceKey } from '../../shared/service.ts';
 import { DEFAULT_PAYLOAD } from '../../shared/wire/frame.ts';
 import { addressOf, type Endpoint } from '../router/directory.ts';
 import { type Member, memberOf } from './instance.ts';
 import { type Export, fetchExports, type MetadataContext } from './metadata.ts';
+import { isRefusal } from './registry.ts';
 import type { Skipped } from './skipped.ts';
 import type { Read } from './source.ts';
 import { commaList, type DubboUrl, serviceOf, withDefaults } from './url.ts';
@@ -41,9 +41,8 @@ export async function discover(
   const { registry, skipped } = context;
   const gaps: Gap[] = [];
 
-  /** A login may open one part of a registry and not another. */
   function nothingIfRefused(error: unknown): never[] {
-    if (!(error instanceof DubboError && error.code === 'forbidden')) throw error;
+    if (!isRefusal(error)) throw error;
     skipped.report('a part of the registry cannot be read', interfaceName, error);
     gaps.push({ hint: error.message, covers: () => true });
     return [];

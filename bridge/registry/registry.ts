@@ -1,5 +1,5 @@
 // The seam behind which all that is specific to ZooKeeper or Nacos stays.
-import type { DubboError } from '../../shared/errors.ts';
+import { DubboError } from '../../shared/errors.ts';
 import type { Parameters } from '../router/directory.ts';
 import type { Skipped } from './skipped.ts';
 import type { Read } from './source.ts';
@@ -48,3 +48,7 @@ export interface Registry {
   register(provider: DubboUrl): Promise<void>;
   close(): Promise<void>;
 }
+
+/** The registry has answered, and the answer is no. A login may open one part of it and not another. */
+export const isRefusal = (error: unknown): error is DubboError =>
+  error instanceof DubboError && error.code === 'forbidden';

@@ -1,0 +1,81 @@
+// Tags set providers aside, such as a canary, for the calls that ask for them.
+import { z } from 'zod';
+import type { Request } from '../../../shared/calls/call.ts';
+import type { Endpoint } from '../../router/directory.ts';
+import { addressMatch, flag, parametersMatch, parseYaml, type Test } from './matching.ts';
+
+const TAG = 'dubbo.tag';
+const FORCE = 'dubbo.force.tag';
+
+export interface TagGroup {
+  readonly name: string;
+  /** A call with this tag fails rather than go elsewhere. */
+  readonly isForced: boolean;
+  readonly includes: Test<Endpoint>;
+}
+
+const ruleSchema = z.object({
+  enabled: flag.default(true),
+  force: flag.default(false),
+  tags: z.array(
+    z.object({
+      name: z.string(),
+      addresses: z.array(z.string().transform(addressMatch)).default([]),
+      match: parametersMatch.optional(),
+    }),
+  ),
+});
+
+/** A rule speaks of the providers of one application. */
+export function parseTags(yaml: string, application: string): TagGroup[] {
+  const { enabled, force, tags } = ruleSchema.parse(parseYaml(yaml));
+  return tags
+    .filter(({ addresses, match }) => enabled && (match || addresses.length))
+    .map(({ name, addresses, match }) => ({
+      name,
+      isForced: force,
+      includes: (endpoint) =>
+        endpoint.parameters.application === application &&
+        (match ? match(endpoint.parameters) : addresses.some((isAt) => isAt(endpoint))),
+    }));
+}
+
+/** Sorts the endpoints once, so that a call only looks its tag up. */
+export function routeByTag(
+  endpoints: readonly Endpoint[],
+  groups: readonly TagGroup[],
+): (request: Request) => readonly Endpoint[] {
+  const ownTag = ({ parameters }: Endpoint): string | undefined => parameters[TAG];
+  const tagged = new Map<string | undefined, Endpoint[]>();
+  for (const tag of new Set(endpoints.map(ownTag))) {
+    tagged.set(
+      tag,
+      endpoints.filter((endpoint) => ownTag(endpoint) === tag),
+    );
+  }
+  const ruled = new Map(
+    groups.map(({ name }) => {
+      const same = groups.filter((group) => group.name === name);
+      const members = endpoints.filter((endpoint) => same.some(({ includes }) => includes(endpoint)));
+      return [name, { members, isForced: same.some(({ isForced }) => isForced) }];
+    }),
+  );
+  const rest = endpoints.filter((endpoint) => !ownTag(endpoint) && !groups.some(({ includes }) => includes(endpoint)));
+  const untagged = rest.length === endpoints.length ? endpoints : rest;
+
+  /** `a|b|c` falls back to `a|b`, and then to `a`. */
+  function nearest(tag: string): ReturnType<typeof ruled.get> {
+    const levels = groups.map(({ name }) => name).filter((name) => `${tag}|`.startsWith(`${name}|`));
+    const found = levels.sort((a, b) => b.length - a.length).map((name) => ruled.get(name)!);
+    return found.find(({ members, isForced }) => members.length || isForced);
+  }
+
+  return ({ attachments }) => {
+    const tag = attachments?.[TAG];
+    if (!tag) return untagged;
+    const insists = attachments[FORCE] === 'true';
+    const group = insists ? ruled.get(tag) : nearest(tag);
+    const members = group?.members ?? tagged.get(tag) ?? [];
+    return members.length || insists || group?.isForced ? members : untagged;
+  };
+}

@@ -1,0 +1,106 @@
+import { DubboError } from '../../shared/errors.ts';
+import { type ServiceId, serviceKey } from '../../shared/service.ts';
+import type { Timer } from '../../shared/timers.ts';
+import type { Endpoint, Listing } from '../router/directory.ts';
+import { type Discovery, type DiscoveryContext, discover, identityOf } from './discover.ts';
+import type { LiveCache, LiveQuery } from './live-cache.ts';
+import { isRefusal } from './registry.ts';
+import { RuleBook } from './rules/rule-book.ts';
+import type { Read } from './source.ts';
+
+/**
+ * After an outage, a registry may have forgotten providers that are alive and well. Java's take up to a session
+ * timeout, 60 s by default, to notice and to register again.
+ */
+export const RETURN_GRACE = 120_000;
+
+/** Keeps the listing of one service up to date. */
+export class Subscription {
+  readonly #service: ServiceId;
+  readonly #context: DiscoveryContext;
+  readonly #onListing: (listing: Listing) => void;
+  readonly #rules: RuleBook;
+  readonly #query: LiveQuery;
+  #applications: readonly string[] = [];
+  /** Before any rule. Nothing until the first listing. */
+  #endpoints: readonly Endpoint[] | undefined;
+  /** Those known before an outage and not seen since. */
+  #expected = new Set<string>();
+  #grace: Timer | undefined;
+  #isStopped = false;
+
+  constructor(service: ServiceId, cache: LiveCache, context: DiscoveryContext, onListing: (listing: Listing) => void) {
+    this.#service = service;
+    this.#context = context;
+    this.#onListing = onListing;
+    this.#rules = new RuleBook(service, context);
+    this.#query = cache.query(
+      (read) => this.#update(read),
+      (error) => this.onFailure(error),
+    );
+  }
+
+  onReconnected(): void {
+    if (!this.#endpoints?.length) return;
+    this.#expected = new Set(this.#endpoints.map(identityOf));
+    clearTimeout(this.#grace);
+    this.#grace = setTimeout(() => {
+      this.#expected.clear();
+      this.#query.rerun();
+    }, RETURN_GRACE).unref();
+  }
+
+  /** The last listing serves on. If there is none, calls wait out an outage, and learn of anything else at once. */
+  onFailure(error: unknown): void {
+    if (error instanceof DubboError && error.code === 'unavailable') return;
+    if (!isRefusal(error)) this.#context.skipped.report('discovery failed', serviceKey(this.#service), error);
+    const hint = isRefusal(error) ? error.message : 'the registry cannot be read';
+    if (!this.#endpoints) this.#onListing({ endpoints: [], hints: [hint] });
+  }
+
+  stop(): void {
+    this.#isStopped = true;
+    clearTimeout(this.#grace);
+    this.#query.stop();
+  }
+
+  async #update(read: Read): Promise<void> {
+    // If the registry reconnects meanwhile, what this run has seen says nothing about who is back.
+    const expected = this.#expected;
+    const found = await discover(read, this.#service.name, this.#context, this.#applications);
+    const listed = found.endpoints.filter(({ service }) => this.#isWanted(service));
+    const identities = new Set(listed.map(identityOf));
+    for (const identity of identities) expected.delete(identity);
+    const keptOn = (this.#endpoints ?? []).filter(
+      (endpoint) =>
+        !identities.has(identityOf(endpoint)) &&
+        (this.#expected.has(identityOf(endpoint)) || found.gaps.some((gap) => gap.covers(endpoint))),
+    );
+    const endpoints = [...listed, ...keptOn];
+    if (!endpoints.length && !this.#endpoints && found.gaps.some(({ hint }) => !hint)) return;
+
+    const routed = await this.#rules.apply(read, endpoints);
+    if (this.#isStopped) return;
+    this.#applications = found.applications;
+    this.#endpoints = endpoints;
+    this.#onListing({
+      ...routed,
+      variants: found.endpoints.map(({ service }) => service),
+      hints: this.#hints(found, endpoints.length - routed.endpoints.length),
+    });
+  }
+
+  #hints({ foreign, gaps }: Discovery, disabled: number): string[] {
+    const protocols = new Set(foreign.filter(({ service }) => this.#isWanted(service)).map(({ protocol }) => protocol));
+    const hints = [
+      disabled > 0 && `${disabled === 1 ? '1 is' : `${disabled} are`} disabled, by a rule or by a parameter`,
+      protocols.size > 0 && `it is offered on ${[...protocols].sort().join(' and ')}, and needs the dubbo protocol too`,
+      ...gaps.map(({ hint }) => hint),
+    ];
+    return [...new Set(hints.filter((hint) => typeof hint === 'string'))];
+  }
+
+  #isWanted({ version, group }: ServiceId): boolean {
+    return version === this.#service.version && group === this.#service.group;
+  }
+}
