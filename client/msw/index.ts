@@ -1,0 +1,53 @@
+// The `dubbo-ws/msw` entry point: a bridge and its providers, played by msw.
+import { type WebSocketHandler, ws } from 'msw';
+import { DubboError } from '../../shared/errors.ts';
+import { type Implementation, type ServiceDefinition, serviceKey } from '../../shared/service.ts';
+import type { Methods } from '../../shared/types/methods.ts';
+import { type Connection, type ServiceMock, serve } from './session.ts';
+
+export type { ServiceMock };
+
+export interface MockBridge {
+  /** For msw's `setupServer` or `setupWorker`. */
+  readonly handler: WebSocketHandler;
+  /** Puts mocks before the others, method by method. Unlike msw's own `use`, it also reaches sockets that are open. */
+  use(...mocks: ServiceMock[]): void;
+  /** Takes back what `use` added. */
+  reset(): void;
+  /** Closes the open sockets, as a bridge that restarts would. */
+  disconnect(): void;
+}
+
+/**
+ * Implements some or all of a service's methods. A method fails a call by throwing a `DubboError`: the client gets
+ * its code, or for `remote_exception` its Java exception.
+ */
+export function mockService<M extends Methods>(
+  definition: ServiceDefinition<M>,
+  implementation: NoInfer<Partial<Implementation<M>>>,
+): ServiceMock {
+  if (!definition?.methods) throw new DubboError('invalid_argument', 'mockService needs what defineService returns');
+  const keys = Object.keys(definition.methods).filter((key) => typeof implementation[key] === 'function');
+  if (!keys.length) throw new DubboError('invalid_argument', `the mock has no method of ${serviceKey(definition)}`);
+  const methods = Object.fromEntries(keys.map((key) => [key, definition.methods[key]!]));
+  return { definition: { ...definition, methods }, implementation };
+}
+
+/** Answers the clients that connect to `url`, with real frames. Of two mocks of one method, the first wins. */
+export function mockBridge(url: string | RegExp, ...initial: ServiceMock[]): MockBridge {
+  const connections = new Set<Connection>();
+  let mocks = initial;
+  let lastPrefix = 0;
+  return {
+    handler: ws.link(url).addEventListener('connection', ({ client }) => {
+      connections.add(client);
+      client.addEventListener('close', () => connections.delete(client));
+      serve(client, ++lastPrefix, () => mocks);
+    }),
+    use: (...added) => void (mocks = [...added, ...mocks]),
+    reset: () => void (mocks = initial),
+    disconnect() {
+      for (const connection of connections) connection.close(1001, 'the mock bridge disconnected');
+    },
+  };
+}

@@ -1,0 +1,96 @@
+// One intercepted socket, answered as a bridge would answer it.
+
+import type { WebSocketHandlerConnection } from 'msw';
+import { Callers } from '../../shared/calls/callers.ts';
+import { findMethod, IncomingCall } from '../../shared/calls/dispatch.ts';
+import { describe } from '../../shared/description.ts';
+import { DubboError, toDubboError } from '../../shared/errors.ts';
+import { type ServiceDefinition, serviceKey } from '../../shared/service.ts';
+import { DEFAULT_HEARTBEAT } from '../../shared/timers.ts';
+import * as wire from '../../shared/wire/frame.ts';
+import { buildRefusal } from '../../shared/wire/response.ts';
+import { type BridgeMessage, type ClientMessage, parseMessage } from '../../shared/wire/socket-protocol.ts';
+import { FrameSplitter } from '../../shared/wire/splitter.ts';
+
+export type Connection = WebSocketHandlerConnection['client'];
+
+/** Made by `mockService`; its members are not public API. */
+export interface ServiceMock {
+  /** With only the methods that are implemented. */
+  readonly definition: ServiceDefinition;
+  readonly implementation: object;
+}
+
+export function serve(client: Connection, idPrefix: number, currentMocks: () => readonly ServiceMock[]): void {
+  const payload = wire.DEFAULT_PAYLOAD;
+  const say = (message: BridgeMessage): void => client.send(JSON.stringify(message));
+  // A buffer of its own, since a frame may be a view of a shared one.
+  const write = (frame: Uint8Array): void => client.send(frame.slice().buffer);
+  const callers = new Callers(write, payload);
+
+  const splitter = new FrameSplitter(payload, (frame) => {
+    if (wire.isHeartbeat(frame)) write(wire.heartbeatReply(frame));
+    else if (frame.flags & wire.EVENT) return;
+    else if (!(frame.flags & wire.REQUEST)) callers.onResponse(frame);
+    else void answer(frame, currentMocks(), callers).then((reply) => frame.flags & wire.TWO_WAY && write(reply));
+  });
+
+  function onText(message: ClientMessage | undefined): void {
+    if (message?.type === 'auth') say({ type: 'authenticated' });
+    if (message?.type === 'describe') say({ type: 'description', description: describe(merged(currentMocks()), []) });
+  }
+
+  client.addEventListener('message', ({ data }) => {
+    if (typeof data === 'string') return onText(parseMessage(data));
+    const bytes = ArrayBuffer.isView(data)
+      ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength)
+      : new Uint8Array(data as ArrayBuffer);
+    // No network has copied these bytes, and the sender may reuse them.
+    return splitter.push(bytes.slice());
+  });
+  client.addEventListener('close', () => callers.close());
+  // No limit on calls, or those that a test leaves unanswered would hold up the next test's.
+  say({ type: 'hello', version: 1, idPrefix, payload, calls: Number.MAX_SAFE_INTEGER, heartbeat: DEFAULT_HEARTBEAT });
+}
+
+async function answer(frame: wire.Frame, mocks: readonly ServiceMock[], callers: Callers): Promise<Uint8Array> {
+  try {
+    const call = new IncomingCall(frame);
+    const { service: name, version, method, descriptor } = call.head;
+    const { group } = call.attachments;
+    const wanted = serviceKey({ name, version, group: typeof group === 'string' ? group : '' });
+    for (const { definition, implementation } of mocks.filter((mock) => serviceKey(mock.definition) === wanted)) {
+      const [key] = findMethod(definition.methods, method, descriptor) ?? [];
+      if (!key) continue;
+      // A provider would make a Java exception of any error. A mock also plays the bridge, whose failures have codes.
+      let failure: DubboError | undefined;
+      const watched = async (...args: unknown[]): Promise<unknown> => {
+        try {
+          return await Reflect.apply(Reflect.get(implementation, key), implementation, args);
+        } catch (error) {
+          if (error instanceof DubboError && error.code !== 'remote_exception') failure = error;
+          throw error;
+        }
+      };
+      const reply = await call.run(definition.methods, { [key]: watched }, true, (id, shape) =>
+        callers.listener(id, shape),
+      );
+      if (failure) throw failure;
+      return reply;
+    }
+    throw new DubboError('not_found', `no mock of ${wanted} has this method with these parameter types`);
+  } catch (error) {
+    const { code, message, mayHaveRun } = toDubboError(error, 'bad_request');
+    return buildRefusal(frame, code, message, mayHaveRun);
+  }
+}
+
+/** One definition for each service, however many mocks share it. */
+function merged(mocks: readonly ServiceMock[]): ServiceDefinition[] {
+  const services = new Map<string, ServiceDefinition>();
+  for (const { definition } of mocks) {
+    const key = serviceKey(definition);
+    services.set(key, { ...definition, methods: { ...definition.methods, ...services.get(key)?.methods } });
+  }
+  return [...services.values()];
+}

@@ -1,0 +1,74 @@
+// The codec alone decides what fits, so no second set of rules can drift from it. But it stops at the first
+// misfit, and a form wants each of them beside its field: this looks for the smallest parts that the codec refuses.
+import { encode } from '../../shared/codec.ts';
+import { messageOf } from '../../shared/errors.ts';
+import { isRequired } from '../../shared/types/fields.ts';
+import { type AnyType, type FieldTypes, isRecord, isWrapper, shapeOf } from '../../shared/types/java-type.ts';
+
+export interface Problem {
+  path: (string | number)[];
+  message: string;
+}
+
+/** A part of a value and its type, or what is wrong with its being there or not. */
+type Part = [key: string | number, value: unknown, type: AnyType | string];
+
+/** Each level encodes what lies below it, so the search has to end somewhere. */
+const MAX_DEPTH = 32;
+
+export function problemsOf(type: AnyType, value: unknown, ancestors: readonly unknown[] = []): Problem[] {
+  const message = refusalOf(type, value);
+  if (message === undefined) return [];
+  const line = [...ancestors, value];
+  const parts = line.length > MAX_DEPTH ? [] : partsOf(type, value);
+  const inner = parts.flatMap(([key, part, partType]): Problem[] => {
+    if (typeof partType === 'string') return [{ path: [key], message: partType }];
+    if (line.includes(part)) return [];
+    return problemsOf(partType, part, line).map((problem) => ({ ...problem, path: [key, ...problem.path] }));
+  });
+  return inner.length ? inner : [{ path: [], message }];
+}
+
+function refusalOf(type: AnyType, value: unknown): string | undefined {
+  try {
+    encode(value as never, { type });
+    return undefined;
+  } catch (error) {
+    return messageOf(error).replace(/^value(: |\.)?/, '');
+  }
+}
+
+function partsOf(type: AnyType, value: unknown): Part[] {
+  const shape = shapeOf(type);
+  if ('element' in shape) {
+    const items: unknown[] = Array.isArray(value) || value instanceof Set ? [...value] : [];
+    return items.map((item, index) => [index, item, shape.element]);
+  }
+  if (shape.kind === 'map' && value instanceof Map) {
+    return [...value].map(([key, item]) => [String(key), item, shape.value]);
+  }
+  if (!isRecord(value) || isWrapper(value)) return [];
+  if (shape.kind === 'map') return presentEntries(value).map(([key, item]) => [key, item, shape.value]);
+  if (shape.kind !== 'object' && shape.kind !== 'oneOf') return [];
+
+  const className = value.$class ?? shape.className;
+  const candidates = shape.kind === 'object' ? [shape] : shape.members.map(shapeOf);
+  const classes = candidates.filter((candidate) => candidate.kind === 'object');
+  const known = classes.find((candidate) => candidate.className === className);
+  if (known) return fieldsOf(known.fields, value, `not a field of ${known.className}`);
+  // A subclass with no definition may have any further fields.
+  if (shape.kind === 'object') return fieldsOf(shape.fields, value, undefined);
+  return [['$class', className, `must be one of ${classes.map((member) => member.className).join(', ')}`]];
+}
+
+function fieldsOf(fields: FieldTypes, value: Record<string, unknown>, forOthers: string | undefined): Part[] {
+  const present = presentEntries(value).flatMap(([name, field]): Part[] => {
+    const type = Object.hasOwn(fields, name) ? fields[name] : forOthers;
+    return type && name !== '$class' ? [[name, field, type]] : [];
+  });
+  const missing = Object.keys(fields).filter((name) => isRequired(fields[name]!) && value[name] === undefined);
+  return [...present, ...missing.map((name): Part => [name, undefined, 'missing'])];
+}
+
+const presentEntries = (value: Record<string, unknown>): [string, unknown][] =>
+  Object.entries(value).filter(([, item]) => item !== undefined);
