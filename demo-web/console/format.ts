@@ -1,0 +1,20 @@
+import { shortTypeText } from '../../bridge/cli/call/signature.ts';
+import type { AnyType } from '../../shared/types/java-type.ts';
+
+/** Drops the packages and outer classes from each name in a text. */
+export const simpleName = (text: string): string => text.replace(/(?:[\p{L}\p{N}_]+[.$])+(?=[\p{L}_])/gu, '');
+
+export const typeLabel = (type: AnyType): string => simpleName(shortTypeText(type));
+
+export function duration(milliseconds: number): string {
+  if (milliseconds >= 1000) return `${(milliseconds / 1000).toFixed(2)} s`;
+  return `${milliseconds.toFixed(milliseconds < 10 ? 1 : 0)} ms`;
+}
+
+export const size = (bytes: number): string => (bytes < 10_000 ? `${bytes} B` : `${Math.round(bytes / 1024)} KiB`);
+
+export const count = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? '' : 's'}`;
+
+export const hex = (bytes: Uint8Array): string[] => Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0'));
+
+export const clock = (time: Date): string => time.toLocaleTimeString('en-GB');

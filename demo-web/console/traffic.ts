@@ -1,0 +1,97 @@
+import { type CallOptions, type Client, createClient, type DubboError } from '../../client/index.ts';
+import type { Call } from '../../shared/calls/call.ts';
+import { toDubboError } from '../../shared/errors.ts';
+import { type Frame, idKey } from '../../shared/wire/frame.ts';
+import { TappedTransport } from './tap.ts';
+import type { Target } from './target.ts';
+
+/** One call, as the user made it and as the socket carried it. */
+export interface Exchange {
+  readonly target: Target;
+  readonly startedAt: number;
+  readonly cancel: () => void;
+  request?: Frame;
+  response?: Frame;
+  attachments?: Record<string, unknown>;
+  outcome?: { readonly endedAt: number; readonly value?: unknown; readonly error?: DubboError };
+}
+
+/** Calls that overlapped in time, in the order in which they began. */
+export interface Burst {
+  readonly time: Date;
+  readonly exchanges: Exchange[];
+}
+
+const KEPT_BURSTS = 30;
+
+/** Makes the console's calls, all through one client, and keeps the recent ones. */
+export class Traffic {
+  readonly client: Client;
+  /** The newest first. */
+  bursts: Burst[] = [];
+  /** Each is told of a call that began, ended or got a frame. */
+  readonly watchers = new Set<(exchange: Exchange) => void>();
+  readonly #calls = new WeakMap<Exchange, Call>();
+  /** The client hands a call to its transport before it returns, which is how the two are matched. */
+  #starting: Exchange | undefined;
+
+  constructor(url: string, token: string | undefined) {
+    const transport = new TappedTransport(url, token, {
+      call: (call) => this.#starting && this.#calls.set(this.#starting, call),
+      frame: (side, frame) => this.#onFrame(side, frame),
+    });
+    this.client = createClient({ transport });
+  }
+
+  get exchanges(): Exchange[] {
+    return this.bursts.flatMap(({ exchanges }) => exchanges.toReversed());
+  }
+
+  call(target: Target, args: readonly unknown[], options: CallOptions = {}): Exchange {
+    const controller = new AbortController();
+    const exchange: Exchange = { target, startedAt: performance.now(), cancel: () => controller.abort() };
+    const [latest] = this.bursts;
+    if (latest?.exchanges.some(({ outcome }) => !outcome)) latest.exchanges.push(exchange);
+    else this.bursts = [{ time: new Date(), exchanges: [exchange] }, ...this.bursts].slice(0, KEPT_BURSTS);
+
+    const end = (outcome: { value: unknown } | { error: DubboError }): void => {
+      exchange.outcome = { endedAt: performance.now(), ...outcome };
+      this.#announce(exchange);
+    };
+    const { service, name, definition } = target;
+    const proxy = this.client.service({ ...service, methods: { call: { ...definition, name } } });
+    const watched: CallOptions = {
+      ...options,
+      signal: controller.signal,
+      classNames: true,
+      onAttachments: (attachments) => void (exchange.attachments = attachments),
+    };
+    this.#starting = exchange;
+    proxy.call(...(args as never[]), watched).then(
+      (value) => end({ value }),
+      (error: unknown) => end({ error: toDubboError(error, 'invalid_argument') }),
+    );
+    this.#starting = undefined;
+    this.#announce(exchange);
+    return exchange;
+  }
+
+  /** Forgets the bursts that have ended. */
+  clear(): void {
+    this.bursts = this.bursts.filter(({ exchanges }) => exchanges.some(({ outcome }) => !outcome));
+  }
+
+  #onFrame(side: 'request' | 'response', frame: Frame): void {
+    const exchange = this.exchanges.find((candidate) => {
+      const call = this.#calls.get(candidate);
+      return call && idKey(call) === idKey(frame);
+    });
+    if (!exchange) return;
+    exchange[side] = frame;
+    this.#announce(exchange);
+  }
+
+  #announce(exchange: Exchange): void {
+    for (const watcher of this.watchers) watcher(exchange);
+  }
+}

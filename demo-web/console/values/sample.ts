@@ -1,0 +1,78 @@
+import { isRequired } from '../../../shared/types/fields.ts';
+import { type AnyType, type Shape, shapeOf } from '../../../shared/types/java-type.ts';
+
+const INSTANT = '2024-02-29T12:00:00Z';
+
+/** By kind, and for the JDK's value classes by simple name. */
+const scalars: Record<string, unknown> = {
+  boolean: true,
+  byte: 1,
+  short: 1,
+  int: 1,
+  long: 1,
+  float: 1.5,
+  double: 1.5,
+  char: 'a',
+  string: 'text',
+  bytes: 'AAEC',
+  date: INSTANT,
+  open: {},
+  BigDecimal: '1.00',
+  BigInteger: 1,
+  UUID: '123e4567-e89b-12d3-a456-426614174000',
+  Locale: 'en_US',
+  LocalDate: '2024-02-29',
+  LocalTime: '12:00',
+  LocalDateTime: '2024-02-29T12:00',
+  OffsetTime: '12:00+08:00',
+  OffsetDateTime: '2024-02-29T12:00+08:00',
+  ZonedDateTime: '2024-02-29T12:00+08:00[Asia/Shanghai]',
+  Instant: INSTANT,
+  Duration: 'PT1M',
+  Period: 'P1D',
+  Year: '2024',
+  YearMonth: '2024-02',
+  MonthDay: '--02-29',
+  ZoneId: 'Asia/Shanghai',
+  ZoneOffset: '+08:00',
+};
+
+/** Classes further down than this are left null: a real API's can reach hundreds of others. */
+const MAX_DEPTH = 3;
+
+/** JSON that fits the type and shows its structure, to start editing from. */
+export function sampleText(type: AnyType): string {
+  const text = JSON.stringify(sample(type, []), null, 2);
+  return text.replace(/\[\n\s*(.{1,40})\n\s*\]/g, '[$1]');
+}
+
+function sample(type: AnyType, within: readonly Shape[]): unknown {
+  const shape = shapeOf(type);
+  switch (shape.kind) {
+    case 'value':
+      return shape.as === 'Date' ? INSTANT : (scalars[shape.className.split('.').at(-1)!] ?? null);
+    case 'enum':
+      return shape.constants[0] ?? null;
+    case 'list':
+    case 'set':
+    case 'array':
+      return [sample(shape.element, within)].filter((item) => item !== null);
+    case 'map': {
+      const [key, value] = [sample(shape.key, within) ?? 'key', sample(shape.value, within)];
+      if (value === null && !shape.value.nullable) return {};
+      return typeof key === 'object' ? [[key, value]] : { [key as string]: value };
+    }
+    case 'oneOf': {
+      const [member] = shape.members;
+      const fields = member && sample(member, within);
+      return fields ? { $class: member.javaName(), ...fields } : null;
+    }
+    case 'object':
+      if (within.includes(shape) || (within.length >= MAX_DEPTH && !isRequired(type))) return null;
+      return Object.fromEntries(
+        Object.entries(shape.fields).map(([name, field]) => [name, sample(field, [...within, shape])]),
+      );
+    default:
+      return scalars[shape.kind] ?? null;
+  }
+}

@@ -1,0 +1,119 @@
+// A value together with its Java type: the declared one where there is one, and otherwise what the wire says.
+
+import { shortTypeText } from '../../../bridge/cli/call/signature.ts';
+import { DubboError } from '../../../shared/errors.ts';
+import { Reader } from '../../../shared/hessian/reader.ts';
+import { readTree, type Tree } from '../../../shared/hessian/tree.ts';
+import { any } from '../../../shared/types/any.ts';
+import { type AnyType, isRecord, shapeOf } from '../../../shared/types/java-type.ts';
+import { builtInTypes, fromWireName } from '../../../shared/types/type-names.ts';
+import { type Frame, HEADER_LENGTH, STATUS_OK } from '../../../shared/wire/frame.ts';
+import { hex } from '../format.ts';
+
+export interface TypedValue {
+  readonly value: unknown;
+  readonly type: AnyType;
+  /** JavaScript has one string for `String`, `BigDecimal` and `LocalDate`; the bytes still tell them apart. */
+  readonly wire?: Tree | undefined;
+}
+
+/** The value or the exception in a response, as it was sent. */
+export function wireOf(response: Frame | undefined): Tree | undefined {
+  if (response?.status !== STATUS_OK) return undefined;
+  try {
+    const reader = new Reader(response.bytes, HEADER_LENGTH);
+    reader.int();
+    return readTree(reader);
+  } catch {
+    // There is no value, or none that can be read, which the call's own error reports.
+    return undefined;
+  }
+}
+
+/** Hessian sends some JDK classes as stand-ins. */
+const realClasses = new Map(
+  [...builtInTypes.values()].flatMap(({ shape }) =>
+    shape.kind === 'value' ? [[shape.wireClass, shape.className]] : [],
+  ),
+);
+
+const boxes: Record<string, string> = {
+  boolean: 'Boolean',
+  string: 'String',
+  bigint: 'Long',
+  int: 'Integer',
+  double: 'Double',
+  date: 'Date',
+  list: 'List',
+  map: 'Map',
+};
+
+export function javaTypeOf({ value, type, wire }: TypedValue): string {
+  if (isRecord(value) && typeof value.$class === 'string' && shapeOf(type).kind !== 'map') return value.$class;
+  if (wire == null || !/^(any|open)$/.test(shapeOf(type).kind)) return shortTypeText(type);
+  if (typeof wire !== 'object') return boxes[typeof wire]!;
+  if (wire instanceof Uint8Array) return 'byte[]';
+  if (wire.kind === 'object') return realClasses.get(wire.className) ?? wire.className;
+  return 'typeName' in wire && wire.typeName ? fromWireName(wire.typeName) : boxes[wire.kind]!;
+}
+
+/** The text of a value that has no members, and the kind that colours it. */
+export function scalarOf({ value, type }: TypedValue): { text: string; kind: string } | undefined {
+  const shape = shapeOf(type);
+  if (value == null) return { text: value === null ? 'null' : 'no value', kind: 'null' };
+  if (value instanceof Date) return { text: value.toISOString(), kind: 'time' };
+  if (value instanceof Uint8Array) {
+    return {
+      text: `${hex(value.subarray(0, 64)).join(' ')}${value.length > 64 ? ' …' : ''} (${value.length} bytes)`,
+      kind: 'number',
+    };
+  }
+  if (typeof value === 'string') {
+    if (shape.kind === 'enum') return { text: value, kind: 'constant' };
+    if (!/^(value|long)$/.test(shape.kind)) return { text: JSON.stringify(value), kind: 'string' };
+    return { text: value, kind: type.javaName().startsWith('java.time.') ? 'time' : 'number' };
+  }
+  if (typeof value === 'object' && !(value instanceof Number)) return undefined;
+  const text = Object.is(value, -0) ? '-0' : `${value as number}`;
+  return { text, kind: typeof value === 'boolean' ? 'constant' : 'number' };
+}
+
+export function membersOf({ value, type, wire }: TypedValue): [label: string, member: TypedValue][] {
+  const shape = shapeOf(type);
+  const sent = wire && typeof wire === 'object' && 'members' in wire ? wire : undefined;
+  if (Array.isArray(value)) {
+    const element = 'element' in shape ? shape.element : any;
+    const items = sent?.kind === 'list' ? sent.members : [];
+    return value.map((item, index) => [`${index}`, { value: item, type: element, wire: items[index] }]);
+  }
+  if (value instanceof Map) {
+    const types = shape.kind === 'map' ? shape : { key: any, value: any };
+    return [...value].flatMap(([key, item], index): [string, TypedValue][] => {
+      const keyed = { value: key, type: types.key, wire: sent?.members[2 * index] };
+      const member = { value: item, type: types.value, wire: sent?.members[2 * index + 1] };
+      const label = scalarOf(keyed)?.text;
+      return label
+        ? [[label, member]]
+        : [
+            [`key ${index}`, keyed],
+            [`value ${index}`, member],
+          ];
+    });
+  }
+  const wires = new Map<unknown, Tree | undefined>();
+  if (sent?.kind === 'object') for (const [index, name] of sent.fields.entries()) wires.set(name, sent.members[index]);
+  else for (let i = 0; sent && i < sent.members.length; i += 2) wires.set(sent.members[i], sent.members[i + 1]);
+  const fields: object = value instanceof DubboError ? { detailMessage: value.message, ...value.fields } : value!;
+  return Object.entries(fields)
+    .filter(([name]) => name !== '$class' || shape.kind === 'map')
+    .map(([name, item]) => [name, { value: item, type: fieldType(type, fields, name), wire: wires.get(name) }]);
+}
+
+function fieldType(type: AnyType, object: { $class?: unknown }, name: string): AnyType {
+  const shape = shapeOf(type);
+  if (shape.kind === 'map') return shape.value;
+  if (shape.kind === 'object' && Object.hasOwn(shape.fields, name)) return shape.fields[name]!;
+  const className = object.$class ?? type.javaName();
+  const member = shape.kind === 'oneOf' && shape.members.find((it) => it.javaName() === className);
+  return member ? fieldType(member, object, name) : any;
+}

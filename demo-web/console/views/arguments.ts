@@ -1,0 +1,41 @@
+import { j } from '../../../client/index.ts';
+import { type AnyType, shapeOf } from '../../../shared/types/java-type.ts';
+import type { Methods } from '../../../shared/types/methods.ts';
+import { h, hint } from '../dom.ts';
+import { typeLabel } from '../format.ts';
+import type { Target } from '../target.ts';
+import { sampleText } from '../values/sample.ts';
+import { type Editor, editor } from './editor.ts';
+
+export const parameterName = ({ definition }: Target, index: number): string =>
+  definition.parameterNames?.[index] ?? `arg${index}`;
+
+/** An editor for each parameter. The console is itself the listener for a callback, so there one edits its replies. */
+export const argumentEditors = (target: Target, examples: readonly string[] = []): Editor[] =>
+  target.definition.parameters.map((declared, index) => {
+    const name = parameterName(target, index);
+    const caption = typeLabel(declared);
+    const edit = (type: AnyType): Editor =>
+      editor({ draft: `${target.id}/${index}`, name, caption, type, initial: examples[index] ?? sampleText(type) });
+    const shape = shapeOf(declared);
+    if (shape.kind !== 'callback') return edit(declared);
+
+    const replies = Object.entries(shape.methods as Methods)
+      .filter(([, { result }]) => shapeOf(result).kind !== 'void')
+      .map(([key, { result }]) => [key, result]);
+    const field = replies.length
+      ? edit(j.nonNull(j.object(shape.className, Object.fromEntries(replies))))
+      : fixed(name, caption);
+    field.element.append(
+      hint(
+        `The console listens, and shows each call under Callbacks.${replies.length ? ' These are its replies.' : ''}`,
+      ),
+    );
+    return field;
+  });
+
+const fixed = (name: string, caption: string): Editor => ({
+  element: h('div', 'editor', h('div', 'caption', h('b', {}, name), h('span', 'type', caption))),
+  read: () => ({ value: {}, problems: [] }),
+  focus() {},
+});

@@ -1,0 +1,57 @@
+import { DubboError, type ErrorCode, messageOf } from '../../../shared/errors.ts';
+import type { Tree } from '../../../shared/hessian/tree.ts';
+import { any } from '../../../shared/types/any.ts';
+import { h } from '../dom.ts';
+import { valueTree } from './value-tree.ts';
+
+const explanations: Record<ErrorCode, [title: string, advice: string]> = {
+  invalid_argument: ['The call was not sent', 'An argument or an option does not fit its type.'],
+  unauthenticated: ['The bridge wants to know who you are', 'The token is missing, wrong or expired.'],
+  forbidden: [
+    'This is not allowed',
+    'The bridge passes only what is exposed. See --expose, and --allow-class for a class.',
+  ],
+  not_found: ['There is no such method', 'Check the service, its version and group, and the parameter types.'],
+  no_provider: ['Nobody provides this service', 'Check that a provider is registered with this version and group.'],
+  unavailable: ['It cannot be reached', 'Check that it is running, and its address. The terminal has the details.'],
+  overloaded: [
+    'Too busy to take the call',
+    'A limit of the bridge or the provider was reached. Make fewer calls at once.',
+  ],
+  payload_too_large: ['Too large', 'Ask for less, or raise payload on both the bridge and the provider.'],
+  timeout: ['No answer in time', 'Raise the timeout, or find out what holds the provider up.'],
+  cancelled: ['You stopped waiting', 'Dubbo has no way to stop a method that is running.'],
+  connection_lost: ['The connection broke', 'The console connects again by itself, but never repeats a call.'],
+  bad_request: ['The request was not understood', 'Compare the version, the method and its types with the provider’s.'],
+  bad_response: [
+    'The answer could not be read',
+    'The provider’s classes may differ from the definition. Generate it again.',
+  ],
+  provider_error: ['The provider failed', 'It was Dubbo that failed, not the method. The terminal has its text.'],
+  remote_exception: ['The method threw', 'This is the provider’s own answer, so look at the arguments first.'],
+  closed: ['The client is closed', 'Reload the page.'],
+};
+
+/** What went wrong, what that means for the call, and what to try. `wire` gives an exception's fields their types. */
+export function failureView(error: DubboError, wire?: Tree): HTMLElement {
+  const [title, advice] = explanations[error.code];
+  const causes: HTMLElement[] = [];
+  for (let { cause } = error; cause instanceof Error && causes.length < 8; { cause } = cause) {
+    const javaClass = cause instanceof DubboError && cause.javaClass;
+    if (javaClass) causes.push(h('p', 'message', h('span', 'null', 'Caused by '), `${javaClass}: ${messageOf(cause)}`));
+  }
+  const fields = { value: { ...error.fields, $class: error.javaClass }, type: any, wire };
+  return h(
+    'div',
+    'failure',
+    h('h3', {}, title, ' ', h('code', {}, error.javaClass ?? error.code)),
+    h('p', 'message', error.message),
+    ...causes,
+    Object.keys(error.fields ?? {}).length > 0 && valueTree('fields', fields),
+    h('p', 'advice', advice),
+  );
+}
+
+export const consequenceOf = ({ code, mayHaveRun }: DubboError): string | false =>
+  code !== 'remote_exception' &&
+  (mayHaveRun ? 'The method may have run: calling again could run it twice.' : 'The method did not run.');

@@ -1,0 +1,156 @@
+import { type CallOptions, j } from '../../../client/index.ts';
+import { messageOf } from '../../../shared/errors.ts';
+import { MAX_TIMEOUT } from '../../../shared/types/methods.ts';
+import { button, fill, h, hint, panel } from '../dom.ts';
+import { type Target, untypedTarget } from '../target.ts';
+import { typeScriptFor } from '../values/typescript.ts';
+import { argumentEditors } from './arguments.ts';
+import { type Editor, editor } from './editor.ts';
+
+export interface RequestOptions {
+  readonly url: string;
+  /** Arguments to start from in place of samples, by target id. */
+  readonly examples: Readonly<Record<string, readonly string[]>>;
+  /** In `values`, a callback stands as its replies. */
+  readonly call: (target: Target, values: unknown[], options: CallOptions) => void;
+}
+
+export interface RequestView {
+  readonly element: HTMLElement;
+  /** A string is an entry of `expose` that has no definition. */
+  show(selection: Target | string): void;
+  submit(): void;
+  focus(): void;
+}
+
+export function requestView({ url, examples, call }: RequestOptions): RequestView {
+  let target: Target | undefined;
+  let editors: Editor[] = [];
+  const address = h('div', 'address');
+  const fields = h('div', 'fields');
+  const notice = h('span', { class: 'hint', role: 'status' });
+  const times = h('input', { type: 'number', min: 1, max: 200, value: 1, required: true });
+  const timeout = h('input', { type: 'number', min: 1, max: MAX_TIMEOUT, placeholder: 'default' });
+  const type = j.nonNull(j.map(j.string, j.nonNull(j.string)));
+  const attachments = editor({
+    draft: 'attachments',
+    name: 'attachments',
+    caption: 'Map<String, String>',
+    type,
+    initial: '{}',
+  });
+  const extras = h('details', 'extras', h('summary', {}, 'Attachments'), attachments.element);
+
+  function edit(next: Target | undefined): void {
+    if (next && next === target) return;
+    target = next;
+    // What was harmless to repeat with one method may not be with the next.
+    times.value = '1';
+    editors = next ? argumentEditors(next, examples[next.id]) : [];
+    fill(
+      fields,
+      ...editors.map(({ element }) => element),
+      next && !editors.length && hint('This method takes no arguments.'),
+    );
+  }
+
+  /** What the form says, unless something in it is wrong: then that gets the focus. */
+  function collect(): [Target, unknown[], CallOptions] | undefined {
+    if (!form.reportValidity() || !target) return undefined;
+    const all = [...editors, attachments];
+    const readings = all.map((field) => field.read());
+    const faulty = all[readings.findIndex(({ problems }) => problems.length)];
+    if (faulty === attachments) extras.open = true;
+    faulty?.focus();
+    if (faulty) return undefined;
+    const values = readings.map(({ value }) => value);
+    const given = values.pop() as Record<string, string>;
+    const options = {
+      timeout: timeout.valueAsNumber || undefined,
+      attachments: Object.keys(given).length ? given : undefined,
+    };
+    return [target, values, options];
+  }
+
+  function submit(event?: Event): void {
+    event?.preventDefault();
+    const request = collect();
+    for (let left = times.valueAsNumber; request && left > 0; left--) call(...request);
+  }
+
+  async function copy(): Promise<void> {
+    const request = collect();
+    if (!request) return;
+    try {
+      await navigator.clipboard.writeText(typeScriptFor(url, ...request));
+      notice.textContent = 'Copied';
+    } catch (error) {
+      notice.textContent = `Not copied: ${messageOf(error)}`;
+    }
+    setTimeout(() => notice.replaceChildren(), 4000);
+  }
+
+  const form = h(
+    'form',
+    { onsubmit: submit },
+    h('div', 'body', address, fields, extras),
+    h(
+      'footer',
+      {},
+      h(
+        'button',
+        { class: 'primary', 'aria-keyshortcuts': 'Control+Enter' },
+        'Call',
+        h('kbd', { 'aria-hidden': 'true' }, 'Ctrl ↵'),
+      ),
+      h('label', {}, 'At once', times),
+      h('label', {}, 'Timeout, ms', timeout),
+    ),
+  );
+
+  return {
+    element: panel('Request', [notice, button('Copy as TypeScript', copy)], form),
+    show(selection) {
+      if (typeof selection === 'string') return fill(address, ...addressFields(selection, edit));
+      fill(address);
+      return edit(selection);
+    },
+    submit,
+    focus: () => form.querySelector<HTMLElement>('.address input, .fields textarea, .primary')?.focus(),
+  };
+}
+
+/** With no definition, the user names the service and the method. */
+function addressFields(exposed: string, onChange: (target: Target | undefined) => void): HTMLElement[] {
+  const [pattern = '', methods] = exposed.split('#');
+  const problem = h('ul', { class: 'problems', 'aria-live': 'polite' });
+
+  function field(name: string, initial: string, placeholder: string): HTMLInputElement {
+    const input = h('input', { placeholder, required: true, spellcheck: 'false', autocapitalize: 'off' });
+    input.value = sessionStorage.getItem(`${exposed}/${name}`) ?? initial;
+    input.oninput = () => {
+      sessionStorage.setItem(`${exposed}/${name}`, input.value);
+      update();
+    };
+    return input;
+  }
+
+  const service = field('service', pattern.replace(/^\*\/|:\*$|\*/g, ''), '[group/]com.example.Service[:version]');
+  const signature = field('method', methods ? `${methods.split(',')[0]}()` : '', 'find(List<Long>, com.example.Query)');
+
+  function update(): void {
+    let target: Target | undefined;
+    let message = '';
+    try {
+      if (service.value && signature.value) target = untypedTarget(service.value, signature.value);
+    } catch (error) {
+      message = messageOf(error);
+    }
+    signature.setCustomValidity(message);
+    fill(problem, !!message && h('li', {}, message));
+    onChange(target);
+  }
+
+  update();
+  return [h('label', {}, 'Service', service), h('label', {}, 'Method and parameter types', signature), problem];
+}

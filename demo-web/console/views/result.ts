@@ -1,0 +1,80 @@
+import { j } from '../../../client/index.ts';
+import { button, type Child, fill, h, hint, panel } from '../dom.ts';
+import { duration } from '../format.ts';
+import type { Exchange, Traffic } from '../traffic.ts';
+import { wireOf } from '../values/typed-value.ts';
+import { consequenceOf, failureView } from './failure.ts';
+import { frameView } from './frame.ts';
+import { valueTree } from './value-tree.ts';
+
+export interface ResultView {
+  readonly element: HTMLElement;
+  show(exchange: Exchange | undefined): void;
+}
+
+export function resultView(traffic: Traffic): ResultView {
+  let shown: Exchange | undefined;
+  let content = outcomeOf;
+  const status = h('span', { class: 'status', role: 'status' });
+  const body = h('div', { class: 'body', tabindex: 0 });
+
+  function tab(label: string, view: typeof content): HTMLElement {
+    const onchange = (): void => {
+      content = view;
+      draw();
+    };
+    return h('label', {}, h('input', { type: 'radio', name: 'result', checked: view === content, onchange }), label);
+  }
+
+  function draw(): void {
+    if (!shown) {
+      fill(status);
+      return fill(body, h('p', 'empty', 'Nothing was called yet.'));
+    }
+    const { target, startedAt, outcome } = shown;
+    const [style, word] = outcome
+      ? outcome.error
+        ? ['bad', outcome.error.code]
+        : ['good', 'ok']
+      : ['busy', 'waiting'];
+    const time = outcome ? ` · ${duration(outcome.endedAt - startedAt)}` : '';
+    fill(status, h('span', `badge ${style}`, word), h('span', 'hint', target.name + time));
+    return fill(body, ...content(shown));
+  }
+
+  traffic.watchers.add((exchange) => exchange === shown && draw());
+  const tabs = h(
+    'div',
+    { class: 'tabs', role: 'radiogroup', 'aria-label': 'View' },
+    tab('Value', outcomeOf),
+    tab('Frames', framesOf),
+  );
+  return {
+    element: panel('Result', [status, tabs], body),
+    show(exchange) {
+      shown = exchange;
+      draw();
+    },
+  };
+}
+
+function outcomeOf({ target: { definition }, outcome, response, attachments, cancel }: Exchange): Child[] {
+  if (!outcome) return [h('p', 'empty', 'Waiting for the answer.', button('Cancel', cancel, 'plain'))];
+  const { value, error } = outcome;
+  if (!error && definition.oneWay) return [h('p', 'empty', 'Sent. Nothing comes back from a one-way call.')];
+  // Every reply has this one.
+  const { dubbo: _, ...others } = attachments ?? {};
+  const consequence = error && consequenceOf(error);
+  return [
+    error
+      ? failureView(error, wireOf(response))
+      : valueTree('result', { value, type: definition.result, wire: wireOf(response) }),
+    consequence && h('p', 'consequence', consequence),
+    Object.keys(others).length > 0 && valueTree('attachments', { value: others, type: j.map(j.string, j.any) }),
+  ];
+}
+
+const framesOf = ({ request, response }: Exchange): Child[] => [
+  request ? frameView('Request', request) : hint('No frame was sent.'),
+  request && (response ? frameView('Response', response) : hint('No frame came back.')),
+];

@@ -1,0 +1,9 @@
+import { setupWorker } from 'msw/browser';
+import { mockBridge, mockService } from '../../client/msw/index.ts';
+import { openShop } from './shop.ts';
+
+/** Has msw answer for a bridge at `url`, with the shop behind it. */
+export async function mockShop(url: string): Promise<void> {
+  const { handler } = mockBridge(url, ...openShop(mockService));
+  await setupWorker(handler).start({ quiet: true, onUnhandledRequest: 'bypass' });
+}

@@ -1,0 +1,26 @@
+import type { Tour } from '../console/workbench.ts';
+import { FIRST_ORDER } from './shop.ts';
+
+const ORDERS = 'shop.OrderService:1.0.0';
+const CATALOG = 'shop.CatalogService';
+
+const order = { customer: { id: 42, name: 'Corner Café' }, quantities: { sencha: 2, darjeeling: 3 } };
+
+export const tour: Tour = {
+  examples: {
+    [`${ORDERS}/getOrder`]: [`${FIRST_ORDER}`],
+    [`${ORDERS}/findOrders`]: ['"SHIPPED"', '10'],
+    [`${ORDERS}/placeOrder`]: [JSON.stringify(order, null, 2)],
+    [`${CATALOG}/stock`]: ['"sencha"'],
+    [`${CATALOG}/quoteShipping`]: ['"NZ"', '250'],
+  },
+  // The slow ones first, for the others to pass.
+  calls: [
+    `${CATALOG}/quoteShipping`,
+    `${ORDERS}/findOrders`,
+    `${CATALOG}/stock`,
+    `${ORDERS}/getOrder`,
+    `${CATALOG}/prices`,
+    'shop.SalesFeed/subscribe',
+  ],
+};
