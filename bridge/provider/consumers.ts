@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
+import { Callers } from '../../shared/calls/callers.ts';
 import { EVENT, type Frame, formatId, REQUEST, readOnlyEvent, TWO_WAY } from '../../shared/wire/frame.ts';
 import { buildError } from '../../shared/wire/response.ts';
 import { Channel } from '../channel.ts';
@@ -13,6 +14,13 @@ const QUIET = 1000;
 const DRAIN_POLL = 10;
 /** A consumer that leaves this much unread is dropped. */
 const MAX_BACKLOG = 256 * 1024 * 1024;
+
+interface Consumer {
+  /** For the log. */
+  readonly address: string;
+  readonly channel: Channel;
+  readonly callers: Callers;
+}
 
 /** The open connections of a provider, and the calls that come over them. */
 export class Consumers {
@@ -29,24 +37,31 @@ export class Consumers {
   }
 
   accept(socket: Socket): void {
-    const { accepts, logger } = this.#settings;
-    const consumer = `${socket.remoteAddress}:${socket.remotePort}`;
+    const { accepts, payload, logger } = this.#settings;
+    const address = `${socket.remoteAddress}:${socket.remotePort}`;
     if (accepts && this.#channels.size >= accepts) {
-      logger.warn({ consumer, accepts }, 'connection refused');
+      logger.warn({ consumer: address, accepts }, 'connection refused');
       return void socket.destroy();
     }
+    const callers = new Callers((request) => send(channel, request), payload);
     const channel: Channel = new Channel(socket, this.#settings, {
-      frame: (frame) => (frame.flags & (REQUEST | EVENT)) === REQUEST && this.#onCall(channel, consumer, frame),
+      frame: (frame) => {
+        if (frame.flags & EVENT) return;
+        if (frame.flags & REQUEST) this.#onCall({ address, channel, callers }, frame);
+        else callers.onResponse(frame);
+      },
       closed: ({ message }) => {
         this.#channels.delete(channel);
-        logger.info({ consumer, reason: message }, 'connection closed');
+        callers.close();
+        logger.info({ consumer: address, reason: message }, 'connection closed');
       },
     });
     this.#channels.add(channel);
   }
 
-  /** Tells consumers to move, serves them until they have or `deadline` comes, and closes their connections. */
-  async drain(deadline: number): Promise<void> {
+  /** Tells consumers to move, serves them until they have or time is up, and closes their connections. */
+  async drain(): Promise<void> {
+    const deadline = performance.now() + this.#settings.shutdownTimeout;
     for (const channel of this.#channels) channel.write(readOnlyEvent());
     this.#lastCall = performance.now();
     while (!this.#isDrained() && performance.now() < deadline) await delay(DRAIN_POLL);
@@ -60,19 +75,23 @@ export class Consumers {
     return !this.#workers.isBusy && [...this.#channels].every((channel) => isQuiet && !channel.backlog);
   }
 
-  #onCall(channel: Channel, consumer: string, request: Frame): void {
+  #onCall({ address, channel, callers }: Consumer, request: Frame): void {
     this.#lastCall = performance.now();
     const reply = (response: Uint8Array): void => {
-      if (channel.backlog > MAX_BACKLOG) channel.destroy(new Error('the consumer does not read'));
-      else if (request.flags & TWO_WAY) channel.write(response);
+      if (request.flags & TWO_WAY) send(channel, response);
     };
     const refuse = ({ status, message }: Refusal): void => {
-      this.#settings.logger.warn({ consumer, id: formatId(request), status, reason: message }, 'call failed');
+      this.#settings.logger.warn({ consumer: address, id: formatId(request), status, reason: message }, 'call failed');
       reply(buildError(request, status, message));
     };
     this.#workers.submit({
-      run: () => this.#services.answer(request).then(reply, (error) => refuse(toRefusal(error))),
+      run: () => this.#services.answer(request, callers).then(reply, (error) => refuse(toRefusal(error))),
       refuse: () => refuse(exhausted(this.#settings.threads)),
     });
   }
+}
+
+function send(channel: Channel, frame: Uint8Array): void {
+  if (channel.backlog > MAX_BACKLOG) channel.destroy(new Error('the consumer does not read'));
+  else channel.write(frame);
 }

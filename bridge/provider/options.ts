@@ -21,6 +21,17 @@ export const providerSchema = z.strictObject({
   token: z.string().min(1).optional(),
   /** How long `close` lets calls finish. */
   shutdownTimeout: milliseconds.default(10_000),
+  /** Such as `zookeeper://127.0.0.1:2181`. */
+  registry: z.string().optional(),
+  /** This provider's name in the registry. */
+  application: z.string().min(1).default('dubbo-ws'),
+  /** The `host` or `host:port` to register, where consumers cannot dial the one that is bound. */
+  advertise: z
+    .string()
+    .regex(/^([\w.-]+|\[[\da-f:.]+\])(:[1-9]\d{0,4})?$/i, 'expected host or host:port, with an IPv6 host in brackets')
+    .optional(),
+  /** What else the registry tells consumers, such as `timeout`, `weight` or `dubbo.tag`. */
+  parameters: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).default({}),
   logger: loggerSchema,
 });
 

@@ -1,10 +1,13 @@
-import { createServer } from 'node:net';
+import { type AddressInfo, createServer } from 'node:net';
 import { DubboError } from '../../shared/errors.ts';
 import type { Implementation, ServiceDefinition } from '../../shared/service.ts';
 import type { Methods } from '../../shared/types/methods.ts';
 import { listenOn } from '../listen.ts';
+import { parseRegistryAddress } from '../registry/address.ts';
+import { type Registration, registerProvider } from '../registry/registration.ts';
 import { addressOf } from '../router/directory.ts';
 import { validate } from '../validate.ts';
+import { advertisedAddress, serviceUrl } from './advertise.ts';
 import { Consumers } from './consumers.ts';
 import { type ProviderOptions, providerSchema } from './options.ts';
 import { Services } from './services.ts';
@@ -12,38 +15,68 @@ import { Services } from './services.ts';
 export type { ProviderOptions };
 
 export interface Provider {
+  /** With a registry, every service must be exported before `listen`. */
   export<M extends Methods>(definition: ServiceDefinition<M>, implementation: NoInfer<Implementation<M>>): Provider;
+  /** Resolves once the port is open and the services are registered. */
   listen(): Promise<{ readonly url: string; readonly port: number }>;
-  /** Tells consumers to move, and lets their calls finish. */
+  /** Leaves the registry, tells consumers to move, and lets their calls finish. */
   close(): Promise<void>;
 }
 
 /** A `dubbo://` server, which Java consumers can call like one of their own. */
 export function createProvider(options: ProviderOptions = {}): Provider {
   const settings = validate(providerSchema, options, 'createProvider');
+  const { host, registry, logger } = settings;
+  // A mistake in it should not wait for `listen`.
+  if (registry !== undefined) parseRegistryAddress(registry);
   const services = new Services(settings);
   const consumers = new Consumers(settings, services);
   const server = createServer((socket) => consumers.accept(socket));
+  server.on('error', (error) => server.listening && logger.error({ reason: error.message }, 'listener failed'));
+  let registration: Registration | undefined;
+  let listening: ReturnType<Provider['listen']> | undefined;
   let closed: Promise<void> | undefined;
 
+  async function listen(): ReturnType<Provider['listen']> {
+    try {
+      const port = await listenOn(server, host, settings.port);
+      if (registry !== undefined) {
+        const address = advertisedAddress(settings.advertise, server.address() as AddressInfo);
+        const urls = services.definitions.map((service) => serviceUrl(service, address, settings));
+        registration = await registerProvider(registry, urls, logger);
+      }
+      return { url: `dubbo://${addressOf({ host, port })}`, port };
+    } catch (error) {
+      await stopServing();
+      listening = undefined;
+      throw error;
+    }
+  }
+
+  async function stopServing(): Promise<void> {
+    await Promise.all([new Promise((resolve) => server.close(resolve)), consumers.drain()]);
+  }
+
   async function close(): Promise<void> {
-    const stopped = new Promise((resolve) => server.close(resolve));
-    await consumers.drain(performance.now() + settings.shutdownTimeout);
-    await stopped;
+    await listening?.catch(() => {});
+    // First, so that no consumer is sent here once the port refuses it.
+    await registration?.close();
+    await stopServing();
   }
 
   const provider: Provider = {
     export(definition, implementation) {
+      if (closed) throw closedError();
+      if (listening && registry !== undefined) {
+        throw new DubboError('invalid_argument', 'with a registry, export every service before listen');
+      }
       services.add(definition, implementation);
       return provider;
     },
-    async listen() {
-      if (closed) throw new DubboError('closed', 'the provider is closed');
-      const port = await listenOn(server, settings.host, settings.port);
-      server.on('error', (error) => settings.logger.error({ reason: error.message }, 'listener failed'));
-      return { url: `dubbo://${addressOf({ host: settings.host, port })}`, port };
-    },
+    listen: () => (closed ? Promise.reject(closedError()) : (listening ??= listen())),
     close: () => (closed ??= close()),
   };
   return provider;
 }
+
+const closedError = (): DubboError => new DubboError('closed', 'the provider is closed');

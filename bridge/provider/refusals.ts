@@ -21,7 +21,9 @@ export const requestTooLarge = (size: number, payload: number): Refusal => undec
 export const responseTooLarge = (size: number, payload: number): Refusal => unsendable(tooLarge(size, payload));
 
 export const wrongSerialization = (name: string): Refusal =>
-  undecodable(`it is in ${name}; add ?serialization=hessian2 to the consumer's address of this provider`);
+  undecodable(
+    `it is in ${name}; set serialization=hessian2 on the consumer (on Dubbo 3, prefer.serialization=hessian2)`,
+  );
 
 export const noSuchService = (key: string): Refusal =>
   new Refusal(70, `org.apache.dubbo.remoting.RemotingException: Not found exported service: ${show(key)}`);

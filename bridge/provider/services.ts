@@ -1,4 +1,5 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
+import type { Callers } from '../../shared/calls/callers.ts';
 import { IncomingCall } from '../../shared/calls/dispatch.ts';
 import { DubboError } from '../../shared/errors.ts';
 import { NO_VERSION, type ServiceDefinition, serviceKey } from '../../shared/service.ts';
@@ -37,17 +38,17 @@ export class Services {
   }
 
   /** What the method throws is in the response. Any other failure rejects, for `toRefusal`. */
-  async answer(request: Frame): Promise<Uint8Array> {
+  async answer(request: Frame, callers: Callers): Promise<Uint8Array> {
     const { payload } = this.#settings;
     if (request.isOversized) throw requestTooLarge(request.bodyLength, payload);
     if ((request.flags & SERIALIZATION) !== HESSIAN2) throw wrongSerialization(serializationName(request));
-    const response = await this.#run(new IncomingCall(request));
+    const response = await this.#run(new IncomingCall(request), callers);
     const size = response.length - HEADER_LENGTH;
     if (size > payload) throw responseTooLarge(size, payload);
     return response;
   }
 
-  #run(call: IncomingCall): Promise<Uint8Array> | Uint8Array {
+  #run(call: IncomingCall, callers: Callers): Promise<Uint8Array> | Uint8Array {
     const key = keyOf(call);
     const service = this.#exported.get(key);
     if (!service) throw noSuchService(key);
@@ -57,7 +58,12 @@ export class Services {
     }
     // As in Java, so that a method that logs its attachments or passes them on does not give it away.
     Reflect.deleteProperty(call.attachments, 'token');
-    return call.run(service.definition.methods, service.handlers, READS_ATTACHMENTS.test(call.head.protocol));
+    const { methods, group } = service.definition;
+    return call.run(methods, service.handlers, READS_ATTACHMENTS.test(call.head.protocol), (id, shape) => {
+      // Java exports a listener under the group of the service, and guards it with the same token.
+      const { token } = this.#settings;
+      return callers.listener(id, shape, { ...(group && { group }), ...(token && { token }) });
+    });
   }
 
   /** The consumer gets no stack, so the log is the only place to find where a method failed. */
