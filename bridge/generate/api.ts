@@ -67,7 +67,12 @@ export function resolveApi(
 
   const types = resolver.types();
   for (const [, warning] of sortedBy(resolver.warnings, ([subject]) => subject)) warn(warning);
-  return { services: [...fromJars, ...fromRegistries], types };
+  const services = [...fromJars, ...fromRegistries];
+  // Where an interface is both, the service keeps the name.
+  for (const type of types.values()) {
+    if (services.some(({ className }) => className === type.className)) type.suffix ||= 'Value';
+  }
+  return { services, types };
 }
 
 /** Nothing marks an interface as a service. Unless it is asked for by name, one that serves another purpose is none. */
@@ -88,6 +93,8 @@ function servicesIn(jars: readonly Jar[], classes: Hierarchy, include: Include):
   const trial = new Resolver(classes);
   for (const { name } of candidates) trial.methods(classRef(name));
   trial.types();
-  const services = candidates.filter(({ name }) => include.names(name) || !trial.valueInterfaces.has(name));
+  // A library may pass its services around, where they look like callbacks.
+  const isValue = (name: string): boolean => trial.valueTypes.has(name) && !name.endsWith('Service');
+  const services = candidates.filter(({ name }) => include.names(name) || !isValue(name));
   return sortedBy(services, ({ name }) => name);
 }

@@ -31,7 +31,7 @@ export function buildDefinitions({ services, types }: Api): ServiceDefinition[] 
           use.args.map((arg) => build(arg, scope)),
         );
       default:
-        return j[use.kind](build(use.element, scope), use.javaName);
+        return (use.kind === 'set' ? j.set : j.list)(build(use.element, scope), use.javaName);
     }
   }
 

@@ -9,7 +9,7 @@ const KEYWORDS = `arguments as async await break case catch class const continue
   unique unknown`;
 
 /** What the file itself uses, and what a compiler adds to it for CommonJS. */
-const IN_USE = `j defineService generic AnyType JavaType Input Output ListInput LongInput MapInput MapOutput
+const IN_USE = `j defineService generic JavaType Input Output ListInput LongInput MapInput MapOutput
   Date Map Object Partial Promise Readonly ReadonlyMap ReadonlySet Record ReturnType Uint8Array
   exports globalThis require __esModule`;
 

@@ -53,7 +53,10 @@ export function printApi(api: Api): string {
   const helpers = (Object.keys(HELPERS) as Helper[]).filter((name) => words.helpers.has(name));
   const paragraphs = [
     `// ${GENERATED_MARK}. Do not edit: generate it again.\nimport { ${imports.filter(Boolean).join(', ')} } from 'dubbo-ws';`,
-    helpers.map((name) => HELPERS[name]).join('\n'),
+    helpers
+      .map((name) => HELPERS[name])
+      .join('\n')
+      .trim(),
     ...blocks.map((lines) => lines.join('\n')),
   ];
   return `${paragraphs.filter(Boolean).join('\n\n')}\n`;

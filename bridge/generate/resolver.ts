@@ -26,8 +26,8 @@ const MAX_NESTING = 12;
 export class Resolver {
   /** One for each class at most. */
   readonly warnings = new Map<string, string>();
-  /** The interfaces that turned up as the type of a value, which services do not. */
-  readonly valueInterfaces = new Set<string>();
+  /** The classes and interfaces that turned up as the type of data or of a callback. */
+  readonly valueTypes = new Set<string>();
   readonly #classes: Hierarchy;
   /** Bodies are made later, so that a class can hold itself and a long chain of classes needs no deep stack. */
   readonly #pending = new Map<string, () => NamedType>();
@@ -107,8 +107,9 @@ export class Resolver {
     }
     if (builtInTypes.has(root)) return this.#untyped(name, `extends ${root}`);
 
-    if (declaration.kind === 'interface') this.valueInterfaces.add(name);
-    if (implementationsOf(this.#classes, declaration).some(({ kind }) => kind === 'enum')) {
+    const implementations = implementationsOf(this.#classes, declaration);
+    if (implementations.length) this.valueTypes.add(name);
+    if (implementations.some(({ kind }) => kind === 'enum')) {
       return this.#untyped(name, 'is implemented by an enum');
     }
     const { members, isSpecial } = membersOf(this.#classes, type);
@@ -136,7 +137,7 @@ export class Resolver {
 
   #callback(type: TypeRef): Use | undefined {
     if (type.kind !== 'class' || !isListener(this.#classes, type) || this.#collection(type)) return undefined;
-    this.valueInterfaces.add(type.name);
+    this.valueTypes.add(type.name);
     const id = `callback ${sourceText(type)}`;
     this.#pending.set(id, () => ({
       kind: 'callback',
