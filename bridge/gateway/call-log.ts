@@ -11,6 +11,14 @@ export interface Peer {
   readonly subject: string | undefined;
 }
 
+export interface FailedCall {
+  /** As the client knows it. */
+  readonly id: RequestId;
+  readonly oneWay: boolean;
+  readonly method?: RemoteMethod | undefined;
+  readonly provider?: string | undefined;
+}
+
 /** Logs what clients are not told. They decide how many lines there would be, so the rate is bounded. */
 export class CallLog {
   readonly #logger: Logger;
@@ -22,7 +30,7 @@ export class CallLog {
   }
 
   /** `getError` is not called for a line that is suppressed. */
-  failure(peer: Peer, id: RequestId, method: RemoteMethod | undefined, getError: () => DubboError): void {
+  failure(peer: Peer, { id, method, provider }: FailedCall, getError: () => DubboError): void {
     if (!this.#admit()) return;
     const { code, message, mayHaveRun, cause, stack } = getError();
     const detail = code === 'remote_exception' ? stackWithCauses(stack, cause) : cause && messageOf(cause);
@@ -32,6 +40,7 @@ export class CallLog {
         ...this.#who(peer),
         service: method?.serviceKey,
         method: method?.name,
+        provider,
         code,
         reason: clean(message),
         detail: typeof detail === 'string' ? clean(detail) : undefined,

@@ -1,3 +1,4 @@
+import { INSTANCE_ATTACHMENT } from '../../shared/calls/callers.ts';
 import { findMethod } from '../../shared/calls/dispatch.ts';
 import type { Listener } from '../../shared/calls/listeners.ts';
 import { at, DubboError, toDubboError, ValueError } from '../../shared/errors.ts';
@@ -11,7 +12,6 @@ import { readText } from '../../shared/wire/failures.ts';
 import * as wire from '../../shared/wire/frame.ts';
 import { readHead, skipArguments, writeAttachments } from '../../shared/wire/request.ts';
 import { buildError, buildResult, EXCEPTION, NOTHING, VALUE } from '../../shared/wire/response.ts';
-import { INSTANCE_ATTACHMENT } from '../router/callbacks.ts';
 import type { Caller, GatewayContext } from './context.ts';
 import { publicMessage } from './replies.ts';
 import type { Signature } from './signatures.ts';

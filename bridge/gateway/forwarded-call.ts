@@ -4,6 +4,7 @@ import { Reader } from '../../shared/hessian/reader.ts';
 import { any } from '../../shared/types/any.ts';
 import { isException } from '../../shared/wire/failures.ts';
 import { type Frame, HEADER_LENGTH, type RequestId, setInt32 } from '../../shared/wire/frame.ts';
+import type { FailedCall } from './call-log.ts';
 import type { Caller, GatewayContext } from './context.ts';
 import type { Quota } from './quotas.ts';
 import { withoutStackTraces } from './redact.ts';
@@ -47,7 +48,7 @@ export class ForwardedCall extends Call {
   protected onReply(frame: Frame | undefined): void {
     const { context, caller } = this.#owner;
     const threw = frame !== undefined && isException(frame);
-    if (threw) context.log.failure(caller, this.#clientId, this.request.method, () => exceptionIn(frame));
+    if (threw) context.log.failure(caller, this.#asFailed(), () => exceptionIn(frame));
     if (threw && !context.options.exposeErrors) {
       try {
         caller.write(withoutStackTraces(frame, this.#clientId));
@@ -64,14 +65,13 @@ export class ForwardedCall extends Call {
 
   protected onFailure(failure: DubboError): void {
     const error = seenByClient(failure);
-    const { method } = this.request;
-    reportFailure(
-      this.#owner.context,
-      this.#owner.caller,
-      { id: this.#clientId, oneWay: method.oneWay, method },
-      error,
-    );
+    reportFailure(this.#owner.context, this.#owner.caller, this.#asFailed(), error);
     this.#finish(error.code);
+  }
+
+  #asFailed(): FailedCall {
+    const { method } = this.request;
+    return { id: this.#clientId, oneWay: method.oneWay, method, provider: this.provider };
   }
 
   #finish(code: ErrorCode | 'ok'): void {

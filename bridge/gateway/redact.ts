@@ -46,6 +46,6 @@ export function redactMessage(message: string, className: string): string {
   // The failure of a provider's own call to another names where that one is, and with which token.
   if (!DUBBO_TEXT.test(`${className} ${text}`)) return text;
   return redactSecrets(text)
-    .replace(/(?<![\w-])[\w-]+:\/\/\S+/g, '[address]')
+    .replace(/(?<![\w-])[\w-]+:\/\/\S+|(?<=from consumer |to provider )[^\s,]+/g, '[address]')
     .replace(/\b\d{1,3}(\.\d{1,3}){3}(:\d+)?\b|\[[\da-f:]{2,45}\]:\d+|(?<![\w.-])[\w.-]+:\d{4,5}\b/g, '[address]');
 }

@@ -1,8 +1,7 @@
-import type { RemoteMethod } from '../../shared/calls/call.ts';
 import { DubboError, messageOf } from '../../shared/errors.ts';
-import type { RequestId } from '../../shared/wire/frame.ts';
 import { buildRefusal } from '../../shared/wire/response.ts';
 import { NoProviderError } from '../router/no-provider.ts';
+import type { FailedCall } from './call-log.ts';
 import type { Caller, GatewayContext } from './context.ts';
 
 /** What a client may be told of a failure. The `cause`, with Java's text and the addresses, is for the log. */
@@ -12,23 +11,12 @@ export function publicMessage(error: DubboError, { options, exposure }: GatewayC
   return error instanceof NoProviderError ? error.messageFor((service) => exposure.covers(service)) : error.message;
 }
 
-export interface FailedCall {
-  readonly id: RequestId;
-  readonly oneWay: boolean;
-  readonly method?: RemoteMethod | undefined;
-}
-
 /** Tells the log and the client. A one-way call has no reply to fail in, so its client gets a warning. */
-export function reportFailure(
-  context: GatewayContext,
-  caller: Caller,
-  { id, oneWay, method }: FailedCall,
-  error: DubboError,
-): void {
-  context.log.failure(caller, id, method, () => error);
+export function reportFailure(context: GatewayContext, caller: Caller, call: FailedCall, error: DubboError): void {
+  context.log.failure(caller, call, () => error);
   const message = publicMessage(error, context);
-  if (oneWay) caller.warn(`a one-way call was dropped: ${error.code}: ${message}`);
-  else caller.write(buildRefusal(id, error.code, message, error.mayHaveRun));
+  if (call.oneWay) caller.warn(`a one-way call was dropped: ${error.code}: ${message}`);
+  else caller.write(buildRefusal(call.id, error.code, message, error.mayHaveRun));
 }
 
 /** A closed router is, to a client, a bridge that went away. */

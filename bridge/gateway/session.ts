@@ -10,10 +10,10 @@ import { TokenBucket } from './token-bucket.ts';
 
 const MAX_WARNINGS = 32;
 // Frames that reach no provider cost the bridge far more than their sender, and no limit on calls holds them back.
-const IDLE_FRAMES_A_SECOND = 2000;
-const IDLE_FRAMES_AT_ONCE = 20_000;
+const IDLE_FRAMES_A_SECOND = 500;
+const IDLE_FRAMES_AT_ONCE = 10_000;
 /** As so many of those frames: a token has to be verified, and a description can be large. */
-const TEXT_COST = 100;
+const TEXT_COST = 50;
 
 export interface SessionHost extends SocketHost {
   remove(session: Session): void;

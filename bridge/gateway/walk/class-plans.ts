@@ -83,6 +83,8 @@ function enumPlan(className: string, constants: readonly string[]): ClassPlan {
 const MAX_VALUE_BYTES = 16_384;
 const HUGE_EXPONENT = /^[-+.\d]+e[-+]?0*[1-9]\d{4}/i;
 
+const isZero = ({ signum, mag }: Record<string, unknown>): boolean => signum === 0 && mag === undefined;
+
 function valuePlan(type: AnyType, shape: ValueShape): ClassPlan {
   return {
     className: shape.wireClass,
@@ -93,6 +95,9 @@ function valuePlan(type: AnyType, shape: ValueShape): ClassPlan {
     verify(values, size) {
       if (size > MAX_VALUE_BYTES)
         throw new ValueError(`${withArticle(type.javaName())} is over ${MAX_VALUE_BYTES} bytes`);
+      // Java fills a BigInteger with no check. `mag` stands for its first word here.
+      if (shape.as === 'bigint' && !(values.mag ? Math.abs(values.signum as number) === 1 : isZero(values)))
+        throw new ValueError('the sign and the magnitude of a java.math.BigInteger do not agree');
       if (shape.as !== 'string') return undefined;
       // A valid value is one that gives the same fields again: hour 25 would come back as hour 1.
       const text = shape.fromFields(values as never) as string;

@@ -28,16 +28,18 @@ const NAMES = `
   concurrent.CopyOnWriteArrayList concurrent.CopyOnWriteArraySet`;
 
 export const collectionClasses: ReadonlyMap<string, CollectionClass> = new Map(
-  [...NAMES.match(/\S+/g)!.map((name) => `java.util.${name}`), 'java.lang.Iterable'].map((name) => [
-    name,
-    {
+  NAMES.match(/\S+/g)!
+    .map((name) => `java.util.${name}`)
+    .map((name) => [
       name,
-      family: /(Map|Hashtable|Properties)$/.test(name) ? 'Map' : name.endsWith('Set') ? 'Set' : 'List',
-      isSorted: /Tree|Sorted|Navigable|SkipList|Priority/.test(name),
-      refusesNull: /Concurrent|Blocking|Hashtable|Properties|ArrayDeque/.test(name),
-      isSlow: /CopyOnWrite|Hashtable|Properties/.test(name),
-    },
-  ]),
+      {
+        name,
+        family: /(Map|Hashtable|Properties)$/.test(name) ? 'Map' : name.endsWith('Set') ? 'Set' : 'List',
+        isSorted: /Tree|Sorted|Navigable|SkipList|Priority/.test(name),
+        refusesNull: /Concurrent|Blocking|Hashtable|Properties|ArrayDeque/.test(name),
+        isSlow: /CopyOnWrite|Hashtable|Properties/.test(name),
+      },
+    ]),
 );
 
 export const isPicky = (type: CollectionClass | undefined): boolean => !!type && (type.isSorted || type.refusesNull);
@@ -81,5 +83,5 @@ export function isAssignable(built: string, declared: string): boolean {
   const type = collectionClasses.get(built);
   if (!type) return false;
   if (/^java\.(util\.Collection|lang\.Iterable)$/.test(declared)) return type.family !== 'Map';
-  return declared === `java.util.${type.family}` && !/(Queue|Deque|Collection|Iterable)$/.test(built);
+  return declared === `java.util.${type.family}` && !/(Queue|Deque|Collection)$/.test(built);
 }

@@ -8,11 +8,15 @@ import { type CollectionClass, collectionClasses, isPicky, MemberCheck } from '.
 import type { Extent, WalkReader } from './walk-reader.ts';
 import type { Walker, Walkers } from './walker.ts';
 
+/** A type to declare, but Java cannot build a list that names it. */
+const ITERABLE = 'java.lang.Iterable';
+
 /** Refuses a class that a descriptor or an array's type may not name. */
 export function checkTypeName(javaName: string, policy: ClassPolicy): void {
   const name = javaName.replaceAll('[]', '');
   if (name === 'void') throw new ValueError('void is not the type of a value');
-  const isStandard = builtInTypes.has(name) || collectionClasses.has(name) || typeNamed(name).shape.kind === 'any';
+  const isStandard =
+    builtInTypes.has(name) || collectionClasses.has(name) || name === ITERABLE || typeNamed(name).shape.kind === 'any';
   if (!isStandard) policy.resolve(name);
 }
 
@@ -44,7 +48,8 @@ export function walkList(reader: WalkReader, list: Walker, walkers: Walkers, ele
   try {
     for (; reader.hasElement(i, length); i++) {
       check?.key(reader.peek());
-      element.read(reader);
+      const member = element.read(reader);
+      if (!i) extent.value = member;
     }
   } catch (error) {
     throw at(`[${i}]`, error);
@@ -76,7 +81,9 @@ function namedClass(reader: WalkReader, of: Walker, policy: ClassPolicy, isMap: 
   const { typeName } = reader;
   if (!typeName) return undefined;
   const named = collectionClasses.get(typeName);
-  const isAccepted = typeName === of.type.javaName() || (named && !named.isSlow);
+  const isDeclared =
+    typeName === of.type.javaName() && typeName !== ITERABLE && /list|set|map/.test(of.type.shape.kind);
+  const isAccepted = (named && !named.isSlow) || isDeclared;
   // A class that has a type here is no collection, and Java would fill it from a map with no check of ours.
   const hasType = !isAccepted && (typeName[0] === '[' || reader.named(typeName, resolve, policy) !== any);
   if (hasType || (named && (named.family === 'Map') !== isMap))

@@ -20,7 +20,7 @@ export interface Extent {
   readonly expandedBefore: number;
   /** How many objects were open around it. */
   readonly objectsAround: number;
-  /** What a JDK value stands for, for the check of one that holds it. */
+  /** For the check of a JDK value that holds this one: what it stands for, or the first number in a list. */
   value: unknown;
 }
 
