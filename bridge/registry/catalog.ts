@@ -7,6 +7,7 @@ import { type Logger, silentLogger } from '../logger.ts';
 import { addressOf, type Endpoint } from '../router/directory.ts';
 import { parseRegistryAddress } from './address.ts';
 import { discover } from './discover.ts';
+import { groupBy } from './group-by.ts';
 import { METADATA_SERVICE } from './metadata.ts';
 import { connectAnd } from './open.ts';
 import type { Registry } from './registry.ts';
@@ -52,15 +53,13 @@ export function listServices(address: string, options: CatalogOptions = {}): Pro
     const read = readOnce((options.timeout ?? DEFAULT_TIMEOUT) / 2);
     const context = { registry, skipped, signal, application: 'dubbo-ws' };
     const names = distinct(await registry.interfaces(read)).filter(isUserInterface);
-    const services = new Map<string, Endpoint[]>();
-    for (const [i, found] of (await Promise.all(names.map((name) => discover(read, name, context)))).entries()) {
-      if (found.gaps.some(({ hint }) => !hint))
-        skipped.report('providers may be missing', names[i]!, 'an application has not answered in time');
-      for (const endpoint of found.endpoints) {
-        const key = serviceKey(endpoint.service);
-        if (!services.get(key)?.push(endpoint)) services.set(key, [endpoint]);
-      }
-    }
+    const endpointsOf = async (name: string): Promise<readonly Endpoint[]> => {
+      const { endpoints, gaps } = await discover(read, name, context);
+      if (gaps.some(({ hint }) => !hint))
+        skipped.report('providers may be missing', name, 'an application has not answered in time');
+      return endpoints;
+    };
+    const services = groupBy((await Promise.all(names.map(endpointsOf))).flat(), ({ service }) => serviceKey(service));
     const listed = Array.from(services.values(), summarize).sort(inOrder);
 
     // Simplified URLs name no methods.

@@ -2,6 +2,7 @@
 import { type ServiceId, serviceKey } from '../../shared/service.ts';
 import { DEFAULT_PAYLOAD } from '../../shared/wire/frame.ts';
 import { addressOf, type Endpoint } from '../router/directory.ts';
+import { groupBy } from './group-by.ts';
 import { type Member, memberOf } from './instance.ts';
 import { type Export, fetchExports, type MetadataContext } from './metadata.ts';
 import { isRefusal } from './registry.ts';
@@ -49,13 +50,14 @@ export async function discover(
   }
 
   async function urlsOfApplication(application: string): Promise<DubboUrl[]> {
-    const revisions = new Map<string, Member[]>();
-    for (const instance of await registry.instances(read, application).catch(nothingIfRefused)) {
-      const [member] = skipped.parse(`${application} at ${addressOf(instance)}`, () => memberOf(application, instance));
-      if (!member) continue;
-      const key = JSON.stringify(['metadata', application, member.revision ?? instance]);
-      if (!revisions.get(key)?.push(member)) revisions.set(key, [member]);
-    }
+    const instances = await registry.instances(read, application).catch(nothingIfRefused);
+    const running = instances.flatMap(
+      (instance) =>
+        skipped.parse(`${application} at ${addressOf(instance)}`, () => memberOf(application, instance))[0] ?? [],
+    );
+    const revisions = groupBy(running, (member) =>
+      JSON.stringify(['metadata', application, member.revision ?? member]),
+    );
     return (await Promise.all(Array.from(revisions, ([key, members]) => urlsOfRevision(key, members)))).flat();
   }
 

@@ -1,12 +1,13 @@
 import { DubboError, messageOf } from '../../shared/errors.ts';
 import type { Logger } from '../logger.ts';
-import { type RegistryAddress, refuseAddress } from './address.ts';
+import type { RegistryAddress } from './address.ts';
+import { NacosRegistry } from './nacos/nacos-registry.ts';
 import type { Registry, RegistryEvents } from './registry.ts';
 import { ZooKeeperRegistry } from './zookeeper/zookeeper-registry.ts';
 
 /** It connects at `start`. */
 export function openRegistry(address: RegistryAddress, events: RegistryEvents): Registry {
-  return address.kind === 'zookeeper' ? new ZooKeeperRegistry(address, events) : refuseAddress('is not ZooKeeper');
+  return address.kind === 'zookeeper' ? new ZooKeeperRegistry(address, events) : new NacosRegistry(address, events);
 }
 
 /**

@@ -23,8 +23,9 @@ export interface RegistryEvents {
 }
 
 /**
- * Operations fail with `unavailable` unless connected, and with `forbidden` for want of a login. Errors name no
- * address, since a bridge's clients may see them. No socket or timer of a registry keeps the process running.
+ * Operations fail with `unavailable` unless connected, with `forbidden` for want of a login, and with `not_found` where
+ * the server lacks the API. Errors name no address, since a bridge's clients may see them.
+ * No idle socket or timer of a registry keeps the process running.
  */
 export interface Registry {
   /** Connects, and does so again whenever needed until it is closed. */
@@ -51,4 +52,4 @@ export interface Registry {
 
 /** The registry has answered, and the answer is no. A login may open one part of it and not another. */
 export const isRefusal = (error: unknown): error is DubboError =>
-  error instanceof DubboError && error.code === 'forbidden';
+  error instanceof DubboError && (error.code === 'forbidden' || error.code === 'not_found');

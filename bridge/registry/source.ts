@@ -14,6 +14,11 @@ export interface Source<T> {
 
 export type Read = <T>(source: Source<T>) => Promise<T>;
 
+/** Parses at each load, which is far rarer than a read. */
+export function mapSource<Raw, T>(source: Source<Raw>, parse: (raw: Raw) => T): Source<T> {
+  return { ...source, key: `parsed ${source.key}`, load: (changed) => source.load(changed).then(parse) };
+}
+
 /** The value, or `undefined` if it takes longer than this. */
 export function within<T>(patience: number, value: Promise<T>): Promise<T | undefined> {
   return new Promise((resolve, reject) => {

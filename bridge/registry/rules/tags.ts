@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { Request } from '../../../shared/calls/call.ts';
 import type { Endpoint } from '../../router/directory.ts';
+import { groupBy } from '../group-by.ts';
 import { addressMatch, flag, parametersMatch, parseYaml, type Test } from './matching.ts';
 
 const TAG = 'dubbo.tag';
@@ -46,19 +47,15 @@ export function routeByTag(
   groups: readonly TagGroup[],
 ): (request: Request) => readonly Endpoint[] {
   const ownTag = ({ parameters }: Endpoint): string | undefined => parameters[TAG];
-  const tagged = new Map<string | undefined, Endpoint[]>();
-  for (const tag of new Set(endpoints.map(ownTag))) {
-    tagged.set(
-      tag,
-      endpoints.filter((endpoint) => ownTag(endpoint) === tag),
-    );
-  }
+  const tagged = groupBy(endpoints, ownTag);
   const ruled = new Map(
-    groups.map(({ name }) => {
-      const same = groups.filter((group) => group.name === name);
-      const members = endpoints.filter((endpoint) => same.some(({ includes }) => includes(endpoint)));
-      return [name, { members, isForced: same.some(({ isForced }) => isForced) }];
-    }),
+    Array.from(
+      groupBy(groups, ({ name }) => name),
+      ([name, same]) => {
+        const members = endpoints.filter((endpoint) => same.some(({ includes }) => includes(endpoint)));
+        return [name, { members, isForced: same.some(({ isForced }) => isForced) }];
+      },
+    ),
   );
   const rest = endpoints.filter((endpoint) => !ownTag(endpoint) && !groups.some(({ includes }) => includes(endpoint)));
   const untagged = rest.length === endpoints.length ? endpoints : rest;

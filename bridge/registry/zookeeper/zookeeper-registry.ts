@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { type RegistryAddress, refuseAddress } from '../address.ts';
 import type { Instance, Registry, RegistryEvents } from '../registry.ts';
 import type { Skipped } from '../skipped.ts';
-import type { Read, Source } from '../source.ts';
+import { mapSource, type Read, type Source } from '../source.ts';
 import {
   checkProvider,
   commaList,
@@ -128,7 +128,7 @@ export class ZooKeeperRegistry implements Registry {
 
   #urls(interfaceName: string, category: string, check = (url: DubboUrl): DubboUrl => url): Source<DubboUrl[]> {
     const path = this.#folder(interfaceName, category);
-    return parsed(this.#children(path), (names) =>
+    return mapSource(this.#children(path), (names) =>
       names.flatMap((name) => this.#skipped.parse(`${path}/${name}`, () => check(parseUrl(formDecode(name))))),
     );
   }
@@ -138,7 +138,7 @@ export class ZooKeeperRegistry implements Registry {
       const { address, port, payload, registrationTimeUTC } = curatorInstance.parse(JSON.parse(text));
       return { host: address, port, metadata: payload.metadata, registeredAt: registrationTimeUTC };
     };
-    return parsed(this.#data(path), (text) => (text ? this.#skipped.parse(path, () => parse(text)) : []));
+    return mapSource(this.#data(path), (text) => (text ? this.#skipped.parse(path, () => parse(text)) : []));
   }
 
   #children(path: string): Source<string[]> {
@@ -156,9 +156,4 @@ export class ZooKeeperRegistry implements Registry {
       unwatch: (changed) => this.#session.unwatch(path, changed),
     };
   }
-}
-
-/** Parses at each load, which is far rarer than a read. */
-function parsed<Raw, T>(source: Source<Raw>, parse: (raw: Raw) => T): Source<T> {
-  return { ...source, key: `parsed ${source.key}`, load: (changed) => source.load(changed).then(parse) };
 }

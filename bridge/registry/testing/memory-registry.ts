@@ -1,0 +1,70 @@
+import { DubboError } from '../../../shared/errors.ts';
+import type { Instance, Registry, RegistryEvents } from '../registry.ts';
+import type { Read } from '../source.ts';
+import { type DubboUrl, parseUrl } from '../url.ts';
+
+export interface Content {
+  providers?: string[];
+  urlRules?: string[];
+  applications?: string[];
+  instances?: Instance[];
+  /** By revision. */
+  metadata?: Record<string, Promise<object>>;
+  [ruleName: `${string}.${string}`]: string | undefined;
+}
+
+/** A registry of one interface, which a test changes at will. */
+export class MemoryRegistry implements Registry {
+  readonly watches = new Map<() => void, string>();
+  readonly revisionsRead: string[] = [];
+  readonly #events: RegistryEvents;
+  #content: Content;
+
+  constructor(content: Content, events: RegistryEvents) {
+    this.#content = content;
+    this.#events = events;
+  }
+
+  set(change: Content): void {
+    Object.assign(this.#content, change);
+    for (const [changed, key] of this.watches) if (key in change) changed();
+  }
+
+  restartWith(content: Content): void {
+    this.#events.lost(new DubboError('unavailable', 'it restarts'));
+    this.watches.clear();
+    this.#content = content;
+    this.#events.connected();
+  }
+
+  start = (): void => this.#events.connected();
+  providers = async (read: Read): Promise<DubboUrl[]> => (await this.#get(read, 'providers'))?.map(parseUrl) ?? [];
+  urlRules = async (read: Read): Promise<DubboUrl[]> => (await this.#get(read, 'urlRules'))?.map(parseUrl) ?? [];
+  applications = async (read: Read): Promise<string[]> => (await this.#get(read, 'applications')) ?? [];
+  instances = async (read: Read): Promise<Instance[]> => (await this.#get(read, 'instances')) ?? [];
+  rule = (read: Read, name: string): Promise<string | undefined> => this.#get(read, name as `${string}.${string}`);
+  interfaces = notNeeded;
+  definitions = notNeeded;
+  register = notNeeded;
+  close = async (): Promise<void> => {};
+
+  async storedMetadata(_: string, revision: string): Promise<string | undefined> {
+    this.revisionsRead.push(revision);
+    return JSON.stringify(await this.#content.metadata?.[revision]);
+  }
+
+  #get<Key extends keyof Content>(read: Read, key: Key): Promise<Content[Key]> {
+    return read({
+      key,
+      load: async (changed) => {
+        if (changed) this.watches.set(changed, key);
+        return this.#content[key];
+      },
+      unwatch: (changed) => this.watches.delete(changed),
+    });
+  }
+}
+
+function notNeeded(): never {
+  throw new Error('a directory has no use for this');
+}

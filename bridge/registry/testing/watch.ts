@@ -1,0 +1,54 @@
+import { onTestFinished } from 'vitest';
+import type { Request } from '../../../shared/calls/call.ts';
+import { writeStream } from '../../../shared/hessian/writer.ts';
+import { serviceId } from '../../../shared/service.ts';
+import type { Listing } from '../../router/directory.ts';
+import { parseRegistryAddress } from '../address.ts';
+import { RegistryDirectory } from '../registry-directory.ts';
+import { type Content, MemoryRegistry } from './memory-registry.ts';
+import { recordingLogger } from './recording-logger.ts';
+
+/** The URL of a provider of `a.Orders` at 10.0.0.n, of the application `shop`. */
+export const at = (n: number, query = ''): string => `dubbo://10.0.0.${n}:20880/a.Orders?application=shop&${query}`;
+
+interface CallSketch {
+  method?: string;
+  args?: string[];
+  attachments?: Record<string, string>;
+}
+
+/** A directory of the consumer `web` that watches one service in a `MemoryRegistry`. */
+export class Watched {
+  readonly logger = recordingLogger();
+  readonly listings: Listing[] = [];
+  readonly directory: RegistryDirectory;
+  readonly unwatch: () => void;
+  registry!: MemoryRegistry;
+
+  constructor(content: Content, key = 'a.Orders') {
+    this.directory = new RegistryDirectory(
+      parseRegistryAddress('zookeeper://memory'),
+      { application: 'web', logger: this.logger },
+      (_, events) => (this.registry = new MemoryRegistry(content, events)),
+    );
+    this.unwatch = this.directory.watch(serviceId(key), (listing) => this.listings.push(listing));
+    onTestFinished(() => this.directory.close());
+  }
+
+  /** The listing after every change so far. Nothing in memory takes longer than a few turns of the event loop. */
+  async listing(): Promise<Listing> {
+    for (let turn = 0; turn < 5; turn++) await new Promise(setImmediate);
+    return this.listings.at(-1)!;
+  }
+
+  /** The n of each provider that a call may go to. */
+  async route({ method = 'get', args = [], attachments }: CallSketch = {}): Promise<number[]> {
+    const { endpoints, route } = await this.listing();
+    const encoded = writeStream((writer) => {
+      for (const text of args) writer.string(text);
+    });
+    const request = { method: { name: method }, args: encoded, attachments } as Request;
+    const chosen = route?.(request) ?? endpoints;
+    return endpoints.filter((endpoint) => chosen.includes(endpoint)).map(({ host }) => Number(host.split('.')[3]));
+  }
+}
