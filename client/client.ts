@@ -51,7 +51,7 @@ const untypedMethod = memoize((key): [ServiceId, MethodDefinition] => {
   const { service, types = [], returns = 'java.lang.Object', ...rest } = JSON.parse(key) as UntypedCall;
   const { typeNamed } = untyped();
   checkName(rest.method);
-  return [serviceId(`${service}`, rest), method(types.map(typeNamed), typeNamed(returns), rest)];
+  return [serviceId(service, rest), method(types.map(typeNamed), typeNamed(returns), rest)];
 });
 
 export function createClientWith(dial: Dial, defaults: ClientOptions): Client {
@@ -68,12 +68,11 @@ export function createClientWith(dial: Dial, defaults: ClientOptions): Client {
   const encoder = new RequestEncoder();
 
   const send: Invoke = (invocation) =>
-    attempt(invocation, 'invalid_argument', () => {
+    attempt(invocation, () => {
       const request = encoder.encode(invocation);
-      return new Promise((resolve) => {
-        const call = new PendingCall(request, invocation, resolve);
-        if (!call.settled) transport.send(call);
-      });
+      const call = new PendingCall(request, invocation);
+      if (!call.settled) transport.send(call);
+      return call.result;
     });
   // Each layer is async, so that one that throws rejects.
   const invoke = interceptors.reduceRight<Invoke>((next, interceptor) => {
@@ -111,7 +110,7 @@ export function createClientWith(dial: Dial, defaults: ClientOptions): Client {
         callGeneric(invokeUntyped, { ...call, args }, withDefaults),
       );
     }
-    return attempt(call, 'invalid_argument', () => {
+    return attempt(call, () => {
       const [service, definition] = untypedMethod(JSON.stringify(call));
       return start(service, call.method, definition, args, options);
     });

@@ -2,6 +2,7 @@ import type { Description } from '../shared/description.ts';
 import { DubboError } from '../shared/errors.ts';
 import { parseRefusal } from '../shared/wire/response.ts';
 import { type BridgeMessage, type ClientMessage, parseMessage } from '../shared/wire/socket-protocol.ts';
+import type { SocketEnd } from './link.ts';
 
 /** Asks a bridge what it exposes, on a new socket that it then closes. For the console and the command line. */
 export function fetchDescription(socket: WebSocket, token: string | undefined, timeout: number): Promise<Description> {
@@ -9,12 +10,10 @@ export function fetchDescription(socket: WebSocket, token: string | undefined, t
   const say = (message: ClientMessage): void => socket.send(JSON.stringify(message));
   return new Promise<Description>((resolve, reject) => {
     timer = setTimeout(() => reject(new DubboError('timeout', `the bridge did not answer in ${timeout} ms`)), timeout);
-    let trouble = '';
-    socket.onerror = (event) => (trouble = (event as { message?: string }).message ?? '');
-    socket.onclose = ({ code, reason }) =>
+    socket.onerror = socket.onclose = ({ code = 1006, reason = '', message }: SocketEnd) =>
       reject(
         parseRefusal(reason, false) ??
-          new DubboError('unavailable', `the bridge cannot be reached (${trouble || code})`),
+          new DubboError('unavailable', `the bridge cannot be reached (${message || code})`),
       );
     socket.onopen = () => {
       if (token !== undefined) say({ type: 'auth', token });

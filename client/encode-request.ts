@@ -1,11 +1,10 @@
 import type { RemoteMethod, Request } from '../shared/calls/call.ts';
 import { LISTENER_ATTACHMENT, type Listener } from '../shared/calls/listeners.ts';
-import { show, ValueError } from '../shared/errors.ts';
 import { writeStream } from '../shared/hessian/writer.ts';
 import { serviceKey } from '../shared/service.ts';
 import { checkTimeout, type MethodDefinition } from '../shared/types/methods.ts';
 import { parametersDescriptor } from '../shared/wire/descriptor.ts';
-import { writeArguments } from '../shared/wire/request.ts';
+import { checkAttachments, writeArguments } from '../shared/wire/request.ts';
 import type { Invocation } from './invocation.ts';
 
 /** Turns invocations into requests for one client. */
@@ -18,10 +17,7 @@ export class RequestEncoder {
     // A copy: the call may wait, and what the user changes meanwhile is not part of it.
     let attachments = call.attachments && { ...call.attachments };
     checkTimeout(timeout);
-    for (const key in attachments) {
-      const value = attachments[key];
-      if (typeof value !== 'string') throw new ValueError(`attachment ${show(key)}: ${show(value)} is not a string`);
-    }
+    checkAttachments(attachments);
     const args = writeStream((writer) => writeArguments(writer, definition.parameters, call.args));
     let listeners: Listener[] | undefined;
     for (const [parameter, { shape }] of definition.parameters.entries()) {

@@ -20,7 +20,7 @@ export async function callGeneric(invoke: InvokeUntyped, call: UntypedCall, opti
     const result = await invoke(wrapped, { ...options, attachments: { ...options.attachments, generic: 'true' } });
     return withoutClassKeys(result, options.classNames ?? false);
   } catch (error) {
-    throw error instanceof DubboError ? unwrap(error, method) : error;
+    throw error instanceof DubboError ? Object.assign(unwrap(error, method), error.id && { id: error.id }) : error;
   }
 }
 

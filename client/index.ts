@@ -3,9 +3,10 @@ import { type Client, type ClientOptions, createClientWith } from './client.ts';
 
 export type { ConnectionState, Transport } from '../shared/calls/call.ts';
 export { DubboError, type ErrorCode } from '../shared/errors.ts';
+export type * from '../shared/inferred.ts';
 export * as j from '../shared/j.ts';
 export { type CallContext, defineService, type Implementation, type ServiceDefinition } from '../shared/service.ts';
-export type { Input, JavaType, Output } from '../shared/types/java-type.ts';
+export type { AnyType, Input, JavaType, Output } from '../shared/types/java-type.ts';
 export type { Client, ClientOptions, ServiceProxy } from './client.ts';
 export type { CallOptions, Interceptor, Invocation, UntypedCall } from './invocation.ts';
 

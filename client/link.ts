@@ -13,11 +13,14 @@ export interface LinkEvents {
   /** The bridge has said hello, or has answered and so made room for a call. */
   ready(): void;
   /** The token needs renewing after this many milliseconds. */
-  renewIn(delay: number): void;
+  renewIn(link: Link, delay: number): void;
   retimed(call: Call): void;
   /** It takes no more calls: it broke, or the bridge is leaving. A `refusal` holds for the calls that wait, too. */
   ended(link: Link, reason: string, refusal?: DubboError): void;
 }
+
+/** Node's own WebSocket reports a failed connection with an error and no close. Only Node gives a `message`. */
+export type SocketEnd = Event & { code?: number; reason?: string; message?: string };
 
 /** One WebSocket to a bridge, from opening to closing, and the calls that were sent on it. */
 export class Link {
@@ -39,14 +42,11 @@ export class Link {
     this.#events = events;
     this.#heartbeat = heartbeat;
     this.#watch = this.#startWatch(DEFAULT_HEARTBEAT);
-    let trouble = '';
     socket.binaryType = 'arraybuffer';
     socket.onmessage = ({ data }) => this.#onMessage(data);
-    // Browsers do not say why a connection failed; Node does.
-    socket.onerror = (event) => (trouble = (event as { message?: string }).message ?? '');
-    socket.onclose = ({ code, reason }) =>
+    socket.onerror = socket.onclose = ({ code = 1006, reason = '', message }: SocketEnd) =>
       this.close(
-        new DubboError('connection_lost', `the socket closed (${reason || trouble || code})`),
+        new DubboError('connection_lost', `the socket closed (${reason || message || code})`),
         parseRefusal(reason, false),
       );
   }
@@ -155,7 +155,7 @@ export class Link {
         this.#watch = this.#startWatch(message.heartbeat || DEFAULT_HEARTBEAT);
         break;
       case 'authenticated':
-        if (message.expiresIn) this.#events.renewIn(message.expiresIn * 0.75);
+        if (message.expiresIn) this.#events.renewIn(this, message.expiresIn * 0.75);
         break;
       case 'timeout': {
         const call = this.#pending.get(message.call);
@@ -189,7 +189,7 @@ export class Link {
     this.#pending.delete(frame.idLow);
     if (frame.status === wire.STATUS_OK) return call.succeed(frame);
     const refusal = readRefusal(frame);
-    if (refusal.code === 'unauthenticated') this.#events.renewIn(0);
+    if (refusal.code === 'unauthenticated') this.#events.renewIn(this, 0);
     if (call.request.listeners && !refusal.mayHaveRun) {
       this.#listeners.withdraw(call.request.listeners);
       this.#holdForListeners();

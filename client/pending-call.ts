@@ -2,18 +2,18 @@ import { Call, type Request } from '../shared/calls/call.ts';
 import type { DubboError } from '../shared/errors.ts';
 import type { Frame } from '../shared/wire/frame.ts';
 import { readResult } from '../shared/wire/response.ts';
-import { attempt, named } from './attempt.ts';
+import { attempt, reject } from './attempt.ts';
 import type { Invocation } from './invocation.ts';
 
 /** A call that a user's promise waits for. */
 export class PendingCall extends Call {
   readonly #invocation: Invocation;
-  readonly #resolve: (value: unknown) => void;
+  #resolve!: (value: unknown) => void;
+  readonly result = new Promise((resolve) => (this.#resolve = resolve));
 
-  constructor(request: Request, invocation: Invocation, resolve: (value: unknown) => void) {
+  constructor(request: Request, invocation: Invocation) {
     super(request);
     this.#invocation = invocation;
-    this.#resolve = resolve;
     if (invocation.signal?.aborted) this.handleEvent();
     else invocation.signal?.addEventListener('abort', this);
   }
@@ -26,11 +26,11 @@ export class PendingCall extends Call {
   protected onReply(frame: Frame | undefined): void {
     const call = this.#invocation;
     call.signal?.removeEventListener('abort', this);
-    this.#resolve(frame && attempt(call, 'bad_response', () => readResult(frame, call.definition.result, call)));
+    this.#resolve(frame && attempt(call, () => readResult(frame, call.definition.result, call), this));
   }
 
   protected onFailure(error: DubboError): void {
     this.#invocation.signal?.removeEventListener('abort', this);
-    this.#resolve(Promise.reject(named(this.#invocation, error)));
+    this.#resolve(reject(this.#invocation, error, this));
   }
 }

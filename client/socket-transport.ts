@@ -42,7 +42,9 @@ export class SocketTransport implements Transport {
   readonly #events: LinkEvents = {
     ready: () => this.#pump(),
     retimed: (call) => this.#deadlines.watch(call),
-    renewIn: (delay) => {
+    renewIn: (link, delay) => {
+      // A link that is draining must not take the timer from the next connection.
+      if (link !== this.#link) return;
       this.#renewAt = Date.now() + delay;
       // The floor is for a token function that keeps giving the same token.
       this.#after(Math.max(delay + 1, 500), () => this.#pump());

@@ -3,9 +3,18 @@ import { at, DubboError, toDubboError } from './errors.ts';
 import { Reader } from './hessian/reader.ts';
 import { writeStream } from './hessian/writer.ts';
 import { any, typeNamed } from './types/any.ts';
+import { checkType } from './types/checks.ts';
 import type { AnyType, JavaType } from './types/java-type.ts';
 
-const resolve = (type: AnyType | string = any): AnyType => (typeof type === 'string' ? typeNamed(type) : type);
+function resolve(type: AnyType | string = any): AnyType {
+  try {
+    if (typeof type === 'string') return typeNamed(type);
+  } catch (error) {
+    throw toDubboError(error, 'invalid_argument');
+  }
+  checkType(type, 'type');
+  return type;
+}
 
 /** `type` is a `j` type or a Java type name; without one, the value's JavaScript type decides. */
 export function encode<In>(value: NoInfer<In>, options: { type: JavaType<unknown, In> }): Uint8Array<ArrayBuffer>;

@@ -32,6 +32,8 @@ export class DubboError extends Error {
   readonly code: ErrorCode;
   /** False only when the method is known not to have run, so that calling again cannot run it twice. */
   readonly mayHaveRun: boolean;
+  /** The request's id, as the bridge logs it. A call that never got as far as a connection has none. */
+  declare readonly id?: string;
   /** The class of a `remote_exception`. */
   declare readonly javaClass?: string;
   /** The fields that a `remote_exception`'s class adds to `Throwable`. */
@@ -78,4 +80,4 @@ export function show(value: unknown): string {
   return withArticle(Object.prototype.toString.call(value).slice(8, -1));
 }
 
-export const withArticle = (noun: string): string => `${/^[aeiou]/i.test(noun) ? 'an' : 'a'} ${noun}`;
+export const withArticle = (noun: string): string => `${/^[aeio]/i.test(noun) ? 'an' : 'a'} ${noun}`;

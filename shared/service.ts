@@ -40,7 +40,7 @@ export function defineService<M extends Methods>(
 /** Reads `[group/]interface[:version]`; `options` fill in what the key leaves out. */
 export function serviceId(key: string, options: ServiceOptions = {}): ServiceId {
   const [, group = options.group ?? '', name, version = options.version ?? ''] =
-    /^(?:([^/]*)\/)?([^:]*)(?::(.*))?$/s.exec(key)!;
+    /^(?:([^/]*)\/)?([^:]*)(?::(.*))?$/s.exec(key ?? '')!;
   for (const part of [group, version]) {
     if (typeof part !== 'string') throw new DubboError('invalid_argument', `${show(part)} is not a version or group`);
   }

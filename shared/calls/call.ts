@@ -42,6 +42,8 @@ export abstract class Call {
   waitingFor = 'a connection';
   /** Whether a provider's thread may be busy with it, which neither a timeout nor cancelling ends. */
   atProvider = false;
+  /** The address of the provider that it was last given to, for the log. */
+  provider: string | undefined;
   onSettled: ((call: Call) => void) | undefined;
 
   constructor(request: Request) {

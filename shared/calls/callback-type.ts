@@ -1,11 +1,23 @@
 import { messageOf, ValueError } from '../errors.ts';
 import type { Implementation } from '../service.ts';
 import { checkName } from '../types/checks.ts';
-import { type CallbackShape, createType, type JavaType, readOther, writeOther } from '../types/java-type.ts';
-import type { Methods } from '../types/methods.ts';
+import {
+  type CallbackShape,
+  createType,
+  type JavaType,
+  type Output,
+  readOther,
+  writeOther,
+} from '../types/java-type.ts';
+import type { Inputs, Methods } from '../types/methods.ts';
 import { type Frame, TWO_WAY } from '../wire/frame.ts';
 import { buildError } from '../wire/response.ts';
 import { IncomingCall } from './dispatch.ts';
+
+/** A caller's listener as an implementation sees it. */
+export type RemoteListener<M extends Methods> = {
+  readonly [K in keyof M]: (...args: Inputs<M[K]['parameters']>) => Promise<Output<M[K]['result']>>;
+};
 
 const ids = new WeakMap<object, number>();
 let lastId = 0;
@@ -17,7 +29,10 @@ function idOf(functions: object): number {
 }
 
 /** A parameter that Java calls back on. The argument is an object of functions, and travels as null. */
-export function callback<M extends Methods>(className: string, methods: M): JavaType<null, Implementation<M>> {
+export function callback<M extends Methods>(
+  className: string,
+  methods: M,
+): JavaType<RemoteListener<M>, Implementation<M>> {
   async function serve(listener: object, request: Frame): Promise<Uint8Array> {
     try {
       // Without attachments, which Dubbo 2.5 cannot read here.
@@ -32,7 +47,8 @@ export function callback<M extends Methods>(className: string, methods: M): Java
     id: idOf(functions),
     serve: (request, reply) =>
       void serve(functions, request).then((response) => request.flags & TWO_WAY && reply(response)),
-    lost: (error) => queueMicrotask(() => onLost?.(error)),
+    // `cancelled` ends a listener that the user has removed, which is no loss.
+    lost: (error) => queueMicrotask(() => error.code !== 'cancelled' && onLost?.(error)),
   });
 
   return createType(

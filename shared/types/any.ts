@@ -1,6 +1,6 @@
 // Values with no definition. Reading goes by what the wire says, and writing by what JavaScript says.
 
-import { show, ValueError } from '../errors.ts';
+import { show, ValueError, withArticle } from '../errors.ts';
 import {
   readBinary,
   readBoolean,
@@ -12,10 +12,19 @@ import {
 import type { Reader } from '../hessian/reader.ts';
 import type { Writer } from '../hessian/writer.ts';
 import { memoize } from '../memo.ts';
-import { checkName } from './checks.ts';
+import { isJavaName } from './checks.ts';
 import { date } from './dates.ts';
 import { Fields } from './fields.ts';
-import { type AnyType, createType, isRecord, isWrapper, type JavaType, readOther, writeOther } from './java-type.ts';
+import {
+  type AnyType,
+  createType,
+  isRecord,
+  isWrapper,
+  type JavaType,
+  readOther,
+  type Shape,
+  writeOther,
+} from './java-type.ts';
 import { bigInteger } from './jdk-values.ts';
 import { list, lostCollection } from './lists.ts';
 import { fitsLong } from './long.ts';
@@ -41,7 +50,10 @@ const wireForms = new Map(
 );
 
 const openFields = memoize((className) => new Fields(className, {}, any));
-const writableFields = memoize((className) => openFields(checkName(className)));
+const writableFields = memoize((className) => {
+  if (isJavaName(className)) return openFields(className);
+  throw new ValueError(`${show(className)} is not a class name`);
+});
 
 function readAny(this: AnyType, reader: Reader): unknown {
   switch (reader.peek()) {
@@ -50,7 +62,7 @@ function readAny(this: AnyType, reader: Reader): unknown {
     case 'int':
       return reader.int();
     case 'object':
-      return readObject(reader);
+      return readObject(reader, this.shape);
     case 'list':
       return anyList.read(reader);
     case 'map':
@@ -73,7 +85,7 @@ function readAny(this: AnyType, reader: Reader): unknown {
   }
 }
 
-function readObject(reader: Reader): unknown {
+function readObject(reader: Reader, declared: Shape): unknown {
   const slot = reader.enter(readAny);
   const definition = reader.objectHeader();
   const { name } = definition;
@@ -84,7 +96,10 @@ function readObject(reader: Reader): unknown {
     fillException(error, openFields(name).read(reader, definition, {}));
   } else if (!definition.fields.length && name.startsWith('java.net.Inet')) {
     throw new ValueError(`the provider lost the address in a ${name}`);
-  } else openFields(name).read(reader, definition, (slot.value = reader.classNames ? { $class: name } : {}));
+  } else {
+    const isNamed = reader.classNames || (declared.kind === 'open' && declared.className !== name);
+    openFields(name).read(reader, definition, (slot.value = isNamed ? { $class: name } : {}));
+  }
   reader.leave();
   return slot.value;
 }
@@ -128,7 +143,8 @@ function openClass(className: string): AnyType {
     if (value instanceof Error || isWrapper(value)) any.write(writer, value);
     else if (isRecord(value)) writeObject(writer, value, value.$class ?? className);
     else if (typeof value !== 'string') writeOther(this, writer, value);
-    else throw new ValueError(`${show(value)} is not a ${className}; with no definition, an enum is { name }`);
+    else
+      throw new ValueError(`${show(value)} is not ${withArticle(className)}; with no definition, an enum is { name }`);
   });
 }
 

@@ -1,3 +1,4 @@
+import { checkType } from './checks.ts';
 import type { AnyType } from './java-type.ts';
 import { type Sequence, sequence } from './lists.ts';
 import { declared } from './modifiers.ts';
@@ -15,6 +16,7 @@ export function array(element: Primitive<number, number, 'byte'>): typeof bytes;
 export function array(element: Primitive<string, string, 'char'>): typeof string;
 export function array<T extends AnyType>(element: T): Sequence<T>;
 export function array(element: AnyType): AnyType {
+  checkType(element, 'an element');
   if (element.box === 'java.lang.Byte') return bytes;
   if (element.box === 'java.lang.Character') return declared('char[]', string);
   const javaName = (): string => `${element.javaName()}[]`;

@@ -3,7 +3,7 @@ import type { ClassDefinition, Reader } from '../hessian/reader.ts';
 import { skipValue } from '../hessian/skip.ts';
 import { ClassLayout, type Writer } from '../hessian/writer.ts';
 import { memoize } from '../memo.ts';
-import { type AnyType, type FieldTypes, setOwn } from './java-type.ts';
+import { type AnyType, type FieldsCodec, type FieldTypes, setOwn } from './java-type.ts';
 
 /** How to write the objects that have these keys, in this order. */
 interface WritePlan {
@@ -13,8 +13,8 @@ interface WritePlan {
   readonly layout: ClassLayout;
 }
 
-/** Reads and writes the fields of one class. It matches names to types once per set of names, not once per object. */
-export class Fields {
+/** Matches names to types once per set of names, not once per object. */
+export class Fields implements FieldsCodec {
   readonly #className: string;
   readonly #types: FieldTypes;
   readonly #others: AnyType | undefined;

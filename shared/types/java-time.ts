@@ -121,7 +121,9 @@ export const zoneOffset = timeClass(
 
 const isRegion = memoize((name) => {
   try {
-    return Boolean(new Intl.DateTimeFormat('en', { timeZone: name }));
+    const { timeZone } = new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions();
+    // `Intl` forgives the wrong case and Java does not. Any other difference is an alias.
+    return timeZone === name || timeZone.toLowerCase() !== name.toLowerCase();
   } catch {
     return false;
   }
@@ -129,8 +131,9 @@ const isRegion = memoize((name) => {
 
 /** Java turns a zone that it does not know into null, without a word. */
 const isZone = (id: string): boolean =>
-  iso.parseOffset(id.replace(/^(UTC?|GMT)/, '') || 'Z') !== undefined ||
-  (/^[A-Z]/.test(id) && isRegion(id.toLowerCase()));
+  /^(UTC?|GMT)$/.test(id) ||
+  iso.parseOffset(id.replace(/^(UTC?|GMT)(?=[-+])/, '')) !== undefined ||
+  (/^[A-Z]/.test(id) && isRegion(id));
 
 export const zoneId = timeClass(
   'ZoneId',

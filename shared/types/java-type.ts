@@ -35,12 +35,18 @@ export type Shape =
   | { kind: 'list' | 'set' | 'array'; element: AnyType }
   | { kind: 'map'; key: AnyType; value: AnyType }
   | { kind: 'enum'; className: string; constants: readonly string[] }
-  | { kind: 'object'; className: string; fields: FieldTypes }
+  | { kind: 'object'; className: string; fields: FieldTypes; codec: FieldsCodec }
   /** A class that is known by name alone. */
   | { kind: 'open'; className: string }
   | { kind: 'oneOf'; className: string; members: readonly AnyType[] }
   | { kind: 'lazy'; resolve: () => AnyType }
   | CallbackShape;
+
+/** Reads and writes the fields of one class. */
+export interface FieldsCodec {
+  read(reader: Reader, definition: ClassDefinition, target: Record<string, unknown>): Record<string, unknown>;
+  write(writer: Writer, object: Record<string, unknown>): void;
+}
 
 export interface CallbackShape {
   kind: 'callback';

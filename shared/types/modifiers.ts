@@ -1,3 +1,4 @@
+import { checkType } from './checks.ts';
 import {
   type AnyType,
   createType,
@@ -13,6 +14,7 @@ export type Boxed<T> = T extends { readonly box: string } ? JavaType<Output<T> |
 
 /** `j.boxed(j.long)` is `java.lang.Long`. */
 export function boxed<T extends AnyType>(type: T): Boxed<T> {
+  checkType(type, 'an element');
   const { box } = type;
   return (box ? { ...type, javaName: () => box, nullable: true, box: undefined } : type) as Boxed<T>;
 }

@@ -1,12 +1,13 @@
-import { show, ValueError, withArticle } from '../errors.ts';
+import { show, ValueError } from '../errors.ts';
 import type { Reader } from '../hessian/reader.ts';
 import { ClassLayout, type Writer } from '../hessian/writer.ts';
 import { memoize } from '../memo.ts';
-import { checkName, checkType } from './checks.ts';
+import { checkName, checkType, isJavaName } from './checks.ts';
 import { Fields } from './fields.ts';
 import {
   type AnyType,
   createType,
+  type FieldsCodec,
   type FieldTypes,
   type Input,
   isRecord,
@@ -41,7 +42,7 @@ export interface ObjectType<Name extends string, Out, In = Out> extends JavaType
 function classType(
   className: string,
   shape: AnyType['shape'],
-  fieldsOf: (name: string) => Fields,
+  fieldsOf: (name: string) => FieldsCodec,
 ): JavaType<never, never> {
   function read(this: AnyType, reader: Reader): never {
     if (reader.peek() !== 'object') return readOther(this, reader);
@@ -58,20 +59,21 @@ function classType(
     if (!isRecord(value)) return writeOther(this, writer, value);
     if (isWrapper(value)) return this.write(writer, isRecord(value.$) ? { ...value.$, $class: value.$class } : value.$);
     const fields = fieldsOf((value.$class as string | undefined) ?? className);
-    if (!writer.reference(value, read)) fields.write(writer, value);
+    // By its class, not by the type of its place: an object is one instance under a `oneOf` and under its member.
+    if (!writer.reference(value, fields)) fields.write(writer, value);
   }
 
   return createType(checkName(className), shape, read, write);
 }
 
 /** The codec for a subclass that has no definition: it keeps the fields that it adds, with no types. */
-const subclassesOf = (fields: FieldTypes): ((name: string) => Fields) =>
+const subclassesOf = (className: string, fields: FieldTypes): ((name: string) => Fields) =>
   memoize((name) => {
     // A JDK class extends none of the application's: the two ends disagree about this field.
-    if (/^java\.(?!lang\.\w*(Exception|Error)$)|\.caucho\.hessian\./.test(name)) {
-      throw new ValueError(`${withArticle(name)} is not the declared class`);
+    if (!isJavaName(name) || /^java\.(?!lang\.\w*(Exception|Error)$)|\.caucho\.hessian\./.test(name)) {
+      throw new ValueError(`${show(name)} is not a subclass of ${className}`);
     }
-    return new Fields(checkName(name), fields, untyped().any);
+    return new Fields(name, fields, untyped().any);
   });
 
 export function object<const Name extends string, F extends FieldTypes>(
@@ -79,10 +81,10 @@ export function object<const Name extends string, F extends FieldTypes>(
   fields: F,
 ): ObjectType<Name, ObjectOutput<F>, ObjectInput<F>> {
   for (const [name, type] of Object.entries(fields)) checkType(type, `${className}.${name}`);
-  const own = new Fields(className, fields);
-  const subclass = subclassesOf(fields);
-  const fieldsOf = (name: string): Fields => (name === className ? own : subclass(name));
-  return classType(className, { kind: 'object', className, fields }, fieldsOf) as never;
+  const codec = new Fields(className, fields);
+  const subclass = subclassesOf(className, fields);
+  const fieldsOf = (name: string): Fields => (name === className ? codec : subclass(name));
+  return classType(className, { kind: 'object', className, fields, codec }, fieldsOf) as never;
 }
 
 /** The declared class itself carries no `$class`. */
@@ -98,7 +100,7 @@ export function oneOf<const Name extends string, M extends AnyType>(
   const fieldsOf = memoize((name) => {
     const shapes = members.map(shapeOf).filter((shape) => shape.kind === 'object');
     const member = shapes.find((shape) => shape.className === name);
-    if (member) return new Fields(name, member.fields);
+    if (member) return member.codec;
     throw new ValueError(`$class must be one of ${shapes.map((shape) => shape.className).join(', ')}, not ${name}`);
   });
   return classType(className, { kind: 'oneOf', className, members }, fieldsOf) as never;

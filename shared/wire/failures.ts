@@ -67,6 +67,7 @@ const rules: readonly Rule[] = [
   [[40], /^Fail to decode request due to: \S+ Service( \S+)? not found/, 'not_found', false, 'the provider has no such service, or no such method with these parameter types'],
   [[40], /^Fail to decode request due to: \S+ (Unexpected serialization id|Unrecognized serialize type)/, 'bad_request', false, `the provider refused hessian2; ${USE_HESSIAN2}`],
   [[40], /^Fail to decode request due to: .*callback instances num exceed/, 'bad_request', false, "the provider's callbacks limit was reached"],
+  [[40], /^Fail to decode request due to: (\S+ )?Data length too large/, 'payload_too_large', false, "the request is larger than the provider's payload limit"],
   [[40], /^/, 'bad_request', false, 'the provider could not decode the request: it has no such service or version, no such method with these parameter types, or an argument does not fit'],
   [[60], /^/, 'not_found', false, 'the provider does not export this service'],
   [[25, 50], /Data length too large/, 'payload_too_large', true, "the result is larger than the provider's payload limit"],

@@ -1,4 +1,4 @@
-import { at, ValueError } from '../errors.ts';
+import { at, show, ValueError } from '../errors.ts';
 import type { Decoder, Reader } from '../hessian/reader.ts';
 import { skipValue } from '../hessian/skip.ts';
 import { type Writer, writeStream } from '../hessian/writer.ts';
@@ -44,6 +44,13 @@ export function readHead(reader: Reader): RequestHead {
     method: reader.string(),
     descriptor: reader.string(),
   };
+}
+
+export function checkAttachments(attachments: Attachments | undefined): void {
+  for (const key in attachments) {
+    const value = attachments[key];
+    if (typeof value !== 'string') throw new ValueError(`attachment ${show(key)}: ${show(value)} is not a string`);
+  }
 }
 
 export function writeAttachmentEntries(writer: Writer, attachments: Attachments | undefined): void {

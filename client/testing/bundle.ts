@@ -1,0 +1,32 @@
+import { fileURLToPath } from 'node:url';
+import { type OutputChunk, rolldown } from 'rolldown';
+
+const ENTRY = 'app.js';
+
+/** Bundles and minifies a page's script, which imports from 'dubbo-ws'. The entry is the first chunk. */
+export async function bundle(source: string): Promise<OutputChunk[]> {
+  const paths: Record<string, string> = {
+    [ENTRY]: ENTRY,
+    'dubbo-ws': fileURLToPath(new URL('../index.ts', import.meta.url)),
+  };
+  const build = await rolldown({
+    input: ENTRY,
+    platform: 'browser',
+    plugins: [{ name: 'app', resolveId: (id) => paths[id], load: (id) => (id === ENTRY ? source : undefined) }],
+  });
+  try {
+    const { output } = await build.generate({ minify: true, comments: false });
+    return output.filter((file) => file.type === 'chunk');
+  } finally {
+    await build.close();
+  }
+}
+
+/** What a page loads before it runs: the entry, and what that imports statically. */
+export function eagerChunks(chunks: readonly OutputChunk[]): OutputChunk[] {
+  const eager = new Set(chunks.slice(0, 1));
+  for (const { imports } of eager) {
+    for (const chunk of chunks) if (imports.includes(chunk.fileName)) eager.add(chunk);
+  }
+  return [...eager];
+}
