@@ -8,13 +8,17 @@ import { buildError } from '../../shared/wire/response.ts';
 import type { Channel } from '../channel.ts';
 import type { MethodPlan } from './plan.ts';
 
-export { INSTANCE_ATTACHMENT };
-
 /** The listeners that a provider can call over one connection. */
 export class Callbacks {
   readonly table = new ListenerTable();
   /** By id, the argument of the last call that passed the listener. */
   readonly #latest = new Map<number, Listener>();
+  #unanswered = 0;
+
+  /** A listener that unregisters from within a callback still owes its reply. */
+  get isInUse(): boolean {
+    return this.table.size > 0 || this.#unanswered > 0;
+  }
 
   add(listeners: readonly Listener[]): void {
     this.table.add(listeners);
@@ -36,15 +40,16 @@ export class Callbacks {
 
   /** Hands a provider's request to the listener that it names. Java waits for an answer, so a failure gets one too. */
   deliver(frame: Frame, channel: Channel): void {
-    const refuse = (reason: string): void => channel.write(buildError(frame, 70, reason));
-    const reply = (response: Uint8Array): void =>
-      response.length - HEADER_LENGTH > channel.splitter.payload
-        ? refuse('the reply is above the payload limit')
-        : channel.write(response);
+    const reply = (response: Uint8Array): void => {
+      const fits = response.length - HEADER_LENGTH <= channel.splitter.payload;
+      this.#unanswered--;
+      channel.write(fits ? response : buildError(frame, 70, 'the reply is above the payload limit'));
+    };
+    if (frame.flags & TWO_WAY) this.#unanswered++;
     try {
       this.#listenerFor(frame).serve(frame, reply);
     } catch (error) {
-      if (frame.flags & TWO_WAY) refuse(messageOf(error));
+      if (frame.flags & TWO_WAY) reply(buildError(frame, 70, messageOf(error)));
     }
   }
 

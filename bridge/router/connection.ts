@@ -18,6 +18,8 @@ const MAX_BACKLOG = 64 * 1024 * 1024;
 /** A connection that has been given this many listeners is ended, as nothing else is sure to free them. */
 const MAX_REGISTRATIONS = 1000;
 
+const NOT_NEEDED = 'the connection is no longer needed';
+
 export type Phase = 'idle' | 'connecting' | 'open' | 'draining' | 'down' | 'closed';
 
 export interface ConnectionOptions {
@@ -45,6 +47,7 @@ export class Connection {
   #timer: Timer | undefined;
   #dialledAt = -Infinity;
   #released = false;
+  #endingBecause = NOT_NEEDED;
   /** Whether the first thing that the peer last sent was a reply to a call, and not to the heartbeat before it. */
   #ignoresHeartbeats = false;
   #hasSpoken = false;
@@ -74,7 +77,7 @@ export class Connection {
   send(exchange: Exchange): void {
     if (this.phase === 'open') return this.#write(exchange, this.#channel!);
     if (this.phase === 'draining' || this.phase === 'closed') {
-      return exchange.failed(new DubboError('unavailable', 'the provider is shutting down'));
+      return exchange.failed(new DubboError('unavailable', this.#endingBecause));
     }
     exchange.call.waitingFor = 'a connection to the provider';
     if (this.#waiting.push(exchange) === 1 && this.phase === 'down') {
@@ -88,7 +91,7 @@ export class Connection {
   /** Closes it for good once its calls have finished. */
   release(): void {
     this.#released = true;
-    if (this.phase === 'open' || this.phase === 'draining') this.#drain();
+    if (this.phase === 'open' || this.phase === 'draining') this.#drain(NOT_NEEDED);
     else this.close();
   }
 
@@ -96,7 +99,7 @@ export class Connection {
   close(quietly = false): void {
     this.#released = true;
     if (quietly) this.#callbacks = new Callbacks();
-    const cause = new Error('the connection is no longer needed');
+    const cause = new Error(NOT_NEEDED);
     if (this.#channel) this.#channel.close(cause);
     else if (this.phase !== 'closed') this.#onClosed(cause);
   }
@@ -154,7 +157,8 @@ export class Connection {
     }
     if (method.oneWay) exchange.answered(undefined);
     else this.#pending.add(exchange);
-    if (listeners && this.#callbacks.table.size >= MAX_REGISTRATIONS) this.#drain();
+    if (listeners && this.#callbacks.table.size >= MAX_REGISTRATIONS)
+      this.#drain(`${MAX_REGISTRATIONS} listeners were registered on one connection`);
   }
 
   #onFrame(frame: Frame, channel: Channel): void {
@@ -175,11 +179,12 @@ export class Connection {
   }
 
   #onEvent(event: string | undefined): void {
-    if (event === 'R') this.#drain();
+    if (event === 'R') this.#drain('the provider is shutting down');
     else if (event === 'W' && this.phase === 'draining' && !this.#released) this.#enter('open');
   }
 
-  #drain(): void {
+  #drain(reason: string): void {
+    this.#endingBecause = reason;
     this.#enter('draining');
     this.#closeIfUnused();
   }
@@ -193,8 +198,8 @@ export class Connection {
 
   /** A provider that is shutting down waits for its consumers to leave. */
   #closeIfUnused(): void {
-    const isUnused = this.phase === 'draining' || (this.options.forListeners && !this.#callbacks.table.size);
-    if (isUnused && !this.#pending.isAwaited) this.#channel?.close(new Error('it was drained'));
+    const isUnused = this.phase === 'draining' || (this.options.forListeners && !this.#callbacks.isInUse);
+    if (isUnused && !this.#pending.isAwaited) this.#channel?.close(new Error(this.#endingBecause));
   }
 
   #onClosed(cause: Error & { code?: string }): void {

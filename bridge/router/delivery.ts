@@ -25,7 +25,9 @@ export class Delivery implements Exchange {
   #replica: Replica;
   #tried = NOBODY;
   #retriesLeft: number;
+  /** The failure to report if no attempt succeeds, and where it happened. */
   #failure: DubboError | undefined;
+  #failedAt: string | undefined;
 
   constructor(call: Call, first: Replica, chooser: Chooser) {
     this.call = call;
@@ -39,6 +41,7 @@ export class Delivery implements Exchange {
     const { call, plan } = this;
     const { args, attachments } = call.request;
     this.#replica.active++;
+    call.provider = this.#replica.address;
     this.tail = plan.tail(attachments, call.timeout);
     const size = plan.head.length + args.length + this.tail.length;
     if (size > plan.payload) {
@@ -73,6 +76,8 @@ export class Delivery implements Exchange {
     const failure =
       earlier && !error.mayHaveRun && (earlier.mayHaveRun || error.code === 'unavailable') ? earlier : error;
     this.#failure = failure;
+    if (failure === error) this.#failedAt = call.provider;
+    call.provider = this.#failedAt;
     call.mayHaveRun = failure.mayHaveRun;
     this.#tried = [...this.#tried, this.#replica.address];
 

@@ -28,7 +28,7 @@ export interface Listing {
   readonly variants?: readonly ServiceId[];
   /** Why providers are left out, and what cures it. These reach a bridge's clients, so they hold no address. */
   readonly hints?: readonly string[];
-  /** Narrows `endpoints` for one call. Leave it out where no tag or rule applies. */
+  /** Narrows `endpoints` for one call. Where no tag or rule applies, return that very array, or leave this out. */
   readonly route?: ((request: Request) => readonly Endpoint[]) | undefined;
 }
 

@@ -23,7 +23,8 @@ export class Replica {
   }
 
   get isAvailable(): boolean {
-    return this.lease.connections.some((connection) => connection.isAvailable);
+    for (const connection of this.lease.connections) if (connection.isAvailable) return true;
+    return false;
   }
 
   plan(method: RemoteMethod): MethodPlan {

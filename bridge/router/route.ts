@@ -18,11 +18,13 @@ export interface RouteContext {
   readonly options: PlanOptions;
 }
 
+const isAvailable = (replica: Replica): boolean => replica.isAvailable;
+
 /** The providers of one service, as they come and go. */
 export class Route implements Chooser {
   replicas: readonly Replica[] = [];
   lastUsed = 0;
-  readonly #service: ServiceId;
+  readonly service: ServiceId;
   readonly #context: RouteContext;
   readonly #balancer = new Balancer();
   readonly #unwatch: () => void;
@@ -33,7 +35,7 @@ export class Route implements Chooser {
   #pruneAt = 0;
 
   constructor(service: ServiceId, context: RouteContext) {
-    this.#service = service;
+    this.service = service;
     this.#context = context;
     this.#unwatch = context.directory.watch(service, (listing) => this.#update(listing));
   }
@@ -42,7 +44,7 @@ export class Route implements Chooser {
     this.lastUsed = call.startedAt;
     if (!this.#listing) return this.#hold(call);
     const replica = this.choose(call);
-    if (!replica) return call.failWith(new NoProviderError(this.#service, this.#listing));
+    if (!replica) return call.failWith(new NoProviderError(this.service, this.#listing));
     const advertised = call.request.timeout === undefined && replica.plan(call.request.method).timeout;
     if (advertised) {
       call.retime(advertised);
@@ -52,15 +54,16 @@ export class Route implements Chooser {
   }
 
   choose({ request }: Call, tried?: readonly string[]): Replica | undefined {
-    let replicas =
-      this.#listing?.route?.(request).flatMap((endpoint) => this.#byEndpoint.get(endpoint) ?? []) ?? this.replicas;
+    const routed = this.#listing?.route?.(request);
+    let { replicas } = this;
+    if (routed && routed !== this.#listing?.endpoints)
+      replicas = routed.flatMap((endpoint) => this.#byEndpoint.get(endpoint) ?? []);
     if (tried) replicas = replicas.filter(({ address }) => !tried.includes(address));
     if (replicas.length > 1) {
       const home = request.listeners?.[0] && this.#homeOf(request.listeners[0], replicas);
       if (home) return home;
       // If all are down, the call is a reason to try one of them again now.
-      const available = replicas.filter((replica) => replica.isAvailable);
-      if (available.length) replicas = available;
+      if (!replicas.every(isAvailable) && replicas.some(isAvailable)) replicas = replicas.filter(isAvailable);
     }
     return replicas.length ? this.#balancer.pick(replicas, request) : undefined;
   }

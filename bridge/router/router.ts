@@ -1,5 +1,6 @@
 import type { Call, ConnectionState, RemoteMethod, Transport } from '../../shared/calls/call.ts';
 import { Deadlines } from '../../shared/calls/deadlines.ts';
+import { serviceKey } from '../../shared/service.ts';
 import type { Directory } from './directory.ts';
 import type { PlanOptions } from './plan.ts';
 import { Pool, type PoolOptions } from './pool.ts';
@@ -53,11 +54,11 @@ export class Router implements Transport {
     await this.directory.close();
   }
 
-  #routeFor({ service, serviceKey }: RemoteMethod): Route {
-    let route = this.#routes.get(serviceKey);
+  #routeFor({ service, serviceKey: key }: RemoteMethod): Route {
+    let route = this.#routes.get(key);
     if (!route) {
       if (this.#routes.size >= MAX_ROUTES) this.#evict();
-      this.#routes.set(serviceKey, (route = new Route(service, this.#context)));
+      this.#routes.set(key, (route = new Route(service, this.#context)));
     }
     return route;
   }
@@ -65,8 +66,8 @@ export class Router implements Transport {
   /** Drops the route used longest ago, and one that has no provider before any that has. */
   #evict(): void {
     const rank = ({ replicas, lastUsed }: Route): number => lastUsed + (replicas.length ? 2 ** 48 : 0);
-    const [key, route] = [...this.#routes].reduce((a, b) => (rank(a[1]) <= rank(b[1]) ? a : b));
-    this.#routes.delete(key);
+    const route = [...this.#routes.values()].reduce((a, b) => (rank(a) <= rank(b) ? a : b));
+    this.#routes.delete(serviceKey(route.service));
     route.close();
   }
 

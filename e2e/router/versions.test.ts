@@ -144,6 +144,19 @@ describeWith('java').each(DUBBO_VERSIONS)('Dubbo %s', (version) => {
     await waitFor(() => answers().length >= relay.accepted + 2);
     relay.close();
   });
+
+  // The last, as it ends the provider. Dubbo 2.5 gives no warning, and 2.7 interrupts what is running.
+  if (!/^2\.[57]/.test(version))
+    test('on SIGTERM new calls are turned away, and a pending one finishes', async () => {
+      const client = connectDirectly(java.url);
+      const probe = client.service(Probe);
+      const pending = probe.run('leaving', 1500, { timeout: 30_000 });
+      await waitFor(() => probe.runs('leaving'));
+      void java.terminate();
+      await waitFor(() => client.state !== 'connected');
+      expect(await failureOf(probe.name())).toMatchObject({ code: 'unavailable', mayHaveRun: false });
+      expect(await pending).toBe('leaving');
+    });
 });
 
 describeWith('java')('a provider that is set to another serialization', () => {

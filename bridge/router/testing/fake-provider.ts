@@ -1,18 +1,21 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { onTestFinished } from 'vitest';
+import type { CallOptions, Client, UntypedCall } from '../../../client/node.ts';
 import { IncomingCall } from '../../../shared/calls/dispatch.ts';
 import { string } from '../../../shared/types/string.ts';
-import { buildFrame, EVENT, heartbeatReply, isHeartbeat, REQUEST } from '../../../shared/wire/frame.ts';
-import { buildResult, VALUE } from '../../../shared/wire/response.ts';
+import { buildFrame, EVENT, heartbeat, heartbeatReply, isHeartbeat, REQUEST } from '../../../shared/wire/frame.ts';
+import { buildError, buildResult, VALUE } from '../../../shared/wire/response.ts';
 import { FrameSplitter } from '../../../shared/wire/splitter.ts';
 
 export interface Received {
   readonly call: IncomingCall;
   readonly socket: Socket;
   /** Answers with the provider's name. */
-  answer(): void;
+  readonly answer: () => void;
 }
+
+const answerAtOnce = (received: Received): void => received.answer();
 
 /** A provider that does what a test tells it to, when it tells it to. By default it answers each call with its name. */
 export class FakeProvider {
@@ -21,7 +24,9 @@ export class FakeProvider {
   port = 0;
   accepted = 0;
   answersHeartbeats = true;
-  onCall = (received: Received): void => received.answer();
+  hangsUp = false;
+  onCall = answerAtOnce;
+  readonly #held: Received[] = [];
   readonly #name: string;
   readonly #server = createServer({ noDelay: true }, (socket) => this.#accept(socket));
 
@@ -38,14 +43,29 @@ export class FakeProvider {
     this.port = (this.#server.address() as AddressInfo).port;
   }
 
-  /** Calls stay unanswered until their `answer` is called. */
+  /** Calls stay unanswered until `resume`. */
   hold(): void {
-    this.onCall = () => {};
+    this.onCall = (received) => void this.#held.push(received);
   }
 
-  sendEvent(text: string): void {
-    const event = buildFrame(REQUEST | EVENT, 0, { idHigh: 0, idLow: 0 }, (writer) => writer.string(text));
-    for (const socket of this.sockets) socket.write(event);
+  resume(): void {
+    this.onCall = answerAtOnce;
+    this.#held.splice(0).forEach(answerAtOnce);
+  }
+
+  /** Answers every call with this failure. */
+  refuse(status: number, text = ''): void {
+    this.onCall = ({ call, socket }) => void socket.write(buildError(call.frame, status, text));
+  }
+
+  /** Resolves once every consumer has read it, which the answer to a heartbeat behind it shows. */
+  async sendEvent(text: string): Promise<void> {
+    const id = { idHigh: 0, idLow: 0 };
+    const frames = Buffer.concat([buildFrame(REQUEST | EVENT, 0, id, (writer) => writer.string(text)), heartbeat(id)]);
+    for (const socket of this.sockets) {
+      socket.write(frames);
+      await once(socket, 'data');
+    }
   }
 
   cut(): void {
@@ -59,9 +79,11 @@ export class FakeProvider {
 
   #accept(socket: Socket): void {
     this.accepted++;
+    if (this.hangsUp) return void socket.destroy();
     this.sockets.add(socket);
     const splitter = new FrameSplitter(Infinity, (frame) => {
-      if (isHeartbeat(frame)) return void (this.answersHeartbeats && socket.write(heartbeatReply(frame)));
+      if (isHeartbeat(frame) && this.answersHeartbeats) socket.write(heartbeatReply(frame));
+      if (frame.flags & EVENT) return;
       const answer = (): void => void socket.write(buildResult(frame, VALUE, string, this.#name));
       const received = { call: new IncomingCall(frame), socket, answer };
       this.received.push(received);
@@ -83,3 +105,15 @@ export function startFakes(names: string): Promise<FakeProvider[]> {
     }),
   );
 }
+
+/** Asks for the name of the fake that gets the call. */
+export const who = (
+  client: Client,
+  key = '',
+  call: Partial<UntypedCall> = {},
+  options?: CallOptions,
+): Promise<string> =>
+  client.invoke(
+    { service: 'com.example.Fake', method: 'who', types: ['java.lang.String'], args: [key], ...call },
+    options,
+  );

@@ -1,0 +1,166 @@
+import { readFile } from 'node:fs/promises';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import {
+  connect,
+  failureOf,
+  inTurn,
+  recordingLogger,
+  startBridge,
+  times,
+} from '../../bridge/router/testing/harness.ts';
+import { type JavaProvider, readRuns, startJava } from '../support/java.ts';
+import { describeWith } from '../support/needs.ts';
+import { startNginx } from '../support/nginx.ts';
+import { freePort } from '../support/ports.ts';
+import { startRelay } from '../support/relay.ts';
+import { temporaryDirectory } from '../support/temporary.ts';
+import { waitFor } from '../support/wait.ts';
+import { Load } from './load.ts';
+import { Probe } from './services.ts';
+
+async function get(port: number, path: string) {
+  const response = await fetch(`http://127.0.0.1:${port}${path}`);
+  return [response.status, await response.text()] as const;
+}
+
+describeWith('java')('operating a bridge', () => {
+  const runsFile = `${temporaryDirectory()}/runs`;
+  let java: JavaProvider;
+  beforeAll(async () => {
+    // Of all releases, this one puts the most into its error texts.
+    java = await startJava('2.6.12', { runsFile });
+  });
+  afterAll(() => java.stop());
+
+  describe('the log', () => {
+    async function logged() {
+      const logger = recordingLogger();
+      const { url } = await startBridge({ providers: [`${java.url}?token=open-sesame`], logger });
+      const lineOf = ({ id }: { id?: string }) => waitFor(() => id && logger.lines.find((line) => line.id === id));
+      return { client: connect({ url }), logger, lineOf };
+    }
+
+    test("has Java's text under the call's id, without the token", async () => {
+      const { client, logger, lineOf } = await logged();
+      const error = await failureOf(client.invoke({ service: 'com.example.Guarded', method: 'missing' }));
+      expect(error.message).not.toMatch(/dubbo:\/\/|sesame|\tat /);
+      const line = await lineOf(error);
+      expect(line).toMatchObject({ service: 'com.example.Guarded', method: 'missing', code: 'not_found' });
+      expect(line.detail).toMatch(/token=\[redacted\].*\tat com\.alibaba/s);
+      expect(JSON.stringify(logger.lines)).not.toContain('sesame');
+    });
+
+    test("has an exception's stack trace", async () => {
+      const { client, lineOf } = await logged();
+      const error = await failureOf(client.service(Probe).sleep(-1));
+      expect(error.javaClass).toBe('java.lang.IllegalArgumentException');
+      expect(error.stack).not.toContain('ProbeImpl');
+      expect((await lineOf(error)).detail).toContain('testbed.ProbeImpl.sleep');
+    });
+
+    test('has the id that Java saw, and the provider that was slow', async () => {
+      const { client, lineOf } = await logged();
+      const before = await client.service(Probe).requestId();
+      const error = await failureOf(client.service(Probe).sleep(2000, { timeout: 200 }));
+      const provider = `127.0.0.1:${java.port}`;
+      expect(await lineOf(error)).toMatchObject({ id: `${before + 1n}`, code: 'timeout', provider, level: 'warn' });
+    });
+  });
+
+  test('trace headers reach Java', async () => {
+    const { url } = await startBridge({ providers: [java.url], application: 'shop' });
+    const trace = { traceparent: `00-${'a1'.repeat(16)}-${'b2'.repeat(8)}-01`, tracestate: 'vendor=1,other=2' };
+    const seen = await connect({ url }).service(Probe).attachments({ attachments: trace });
+    expect(seen).toMatchObject({ ...trace, 'remote.application': 'shop' });
+  });
+
+  test('/readyz follows the provider, and /healthz does not', async () => {
+    const relay = await startRelay(java.port);
+    const { port } = await startBridge({ providers: [relay.url] });
+    await expect.poll(() => get(port, '/readyz')).toEqual([200, '{"ready":true,"providers":"current"}\n']);
+    relay.close();
+    await expect.poll(() => get(port, '/readyz')).toEqual([503, '{"ready":false,"providers":"current"}\n']);
+    expect((await get(port, '/healthz'))[0]).toBe(200);
+    await relay.restore();
+    await waitFor(async () => (await get(port, '/readyz'))[0] === 200);
+    relay.close();
+  });
+
+  test('metrics count calls, on a port of their own, under labels that clients cannot multiply', async () => {
+    const metricsPort = await freePort();
+    const bridge = await startBridge({ providers: [java.url], metrics: { port: metricsPort } });
+    const client = connect({ url: bridge.url });
+    await inTurn(3, () => client.service(Probe).sleep(30));
+    await failureOf(client.service(Probe).sleep(-1));
+    await inTurn(20, async (i) => {
+      await client.invoke({ service: Probe.name, method: `madeUp${i}`, oneWay: true });
+      await failureOf(client.invoke({ service: Probe.name, method: `madeUp${i}` }));
+      await failureOf(client.invoke({ service: Probe.name, method: 'name', version: `${i + 1}` }));
+      await failureOf(client.invoke({ service: `org.unexposed.S${i}`, method: 'name' }));
+    });
+
+    const lines = (await get(metricsPort, '/metrics'))[1].split('\n');
+    const sleep = 'service="com.example.Probe",method="sleep"';
+    const unknown = 'service="unknown",method="unknown"';
+    expect(lines.filter((line) => line.startsWith('dubbo_ws_calls_total')).sort()).toEqual([
+      `dubbo_ws_calls_total{${sleep},code="ok"} 3`,
+      `dubbo_ws_calls_total{${sleep},code="remote_exception"} 1`,
+      `dubbo_ws_calls_total{${unknown},code="forbidden"} 20`,
+      `dubbo_ws_calls_total{${unknown},code="not_found"} 40`,
+      `dubbo_ws_calls_total{${unknown},code="ok"} 20`,
+    ]);
+    expect(lines).toEqual(
+      expect.arrayContaining([
+        `dubbo_ws_call_duration_seconds_count{${sleep}} 4`,
+        `dubbo_ws_provider_connections{provider="127.0.0.1:${java.port}",state="open"} 1`,
+        'dubbo_ws_sockets 1',
+        'dubbo_ws_calls_in_flight 0',
+        'dubbo_ws_registry_stale 0',
+      ]),
+    );
+    expect(lines.join()).not.toMatch(/madeUp|unexposed/);
+    expect((await get(bridge.port, '/metrics'))[0]).toBe(404);
+  });
+
+  describeWith('nginx')("behind the manual's nginx configuration", () => {
+    test('stopping each of two bridges in turn, under load, fails no call', async () => {
+      const ports = await Promise.all(times(2, freePort));
+      const publicPort = await freePort();
+      const manual = await readFile(new URL('../../docs/operating.md', import.meta.url), 'utf8');
+      const configuration = /```nginx\n(.*?)```/s
+        .exec(manual)![1]!
+        .replace(/:808([12])\b/g, (_, digit) => `:${ports[digit - 1]}`)
+        .replace('listen 80;', `listen 127.0.0.1:${publicPort};`);
+      // Nothing but this test's own ports may be left in it.
+      expect(configuration.match(/(?<=^\s+(server|listen) )[^\s;{]+/gm)).toEqual(
+        [...ports, publicPort].map((port) => `127.0.0.1:${port}`),
+      );
+      const start = (port: number) => startBridge({ providers: [java.url], port, shutdownTimeout: 30_000 });
+      const bridges = await Promise.all(ports.map(start));
+      await startNginx(configuration, publicPort);
+
+      const url = `ws://127.0.0.1:${publicPort}/dubbo`;
+      const probes = times(10, () => connect({ url, timeout: 30_000 }).service(Probe));
+      const load = new Load(
+        'nginx',
+        probes.flatMap((probe) => times(3, (i) => (key: string) => probe.run(key, 20 * i))),
+      );
+      const sockets = () => bridges.map((bridge) => bridge.health().sockets);
+      await expect.poll(sockets, { timeout: 10_000 }).toEqual([5, 5]);
+      await load.progress(200);
+
+      await bridges[0]!.close();
+      await expect.poll(sockets, { timeout: 10_000 }).toEqual([0, 10]);
+      await load.progress(200);
+      bridges[0] = await start(ports[0]!);
+      await bridges[1]!.close();
+      await expect.poll(sockets, { timeout: 10_000 }).toEqual([10, 0]);
+      await load.progress(200);
+
+      await load.stop();
+      expect([load.failed, load.confused]).toEqual([new Map(), []]);
+      const runs = await readRuns(runsFile);
+      expect(load.answered.filter((key) => runs.get(key) !== 1)).toEqual([]);
+    });
+  });
+});
