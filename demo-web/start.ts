@@ -61,7 +61,6 @@ async function ownOptions({ provider, registry, expose, api, allowClass, config 
   ] as const;
   const layers = given.flatMap(([source, options]) => (Object.values(options)[0] ? [{ source, options }] : []));
   const options = await loadBridgeOptions(config, layers);
-  // By name, so that any version and group is reachable, as with --expose.
   const exposed = options.expose.length ? options.expose : [...new Set(options.definitions.map(({ name }) => name))];
   if (!exposed.length) throw usageError('there is nothing to call: name a service with --expose, or a jar with --api');
   return { ...options, expose: exposed };

@@ -21,8 +21,8 @@ export function waterfallView(traffic: Traffic, onPick: (exchange: Exchange) => 
 
   function drawBurst(burst: Burst): void {
     const { exchanges } = burst;
-    const endOf = ({ outcome }: Exchange): number => outcome?.endedAt ?? now;
     const now = performance.now();
+    const endOf = ({ outcome }: Exchange): number => outcome?.endedAt ?? now;
     const start = exchanges[0]!.startedAt;
     const span = Math.max(...exchanges.map(endOf)) - start || 1;
     const group = groups.get(burst) ?? h('div', 'burst', h('h3'));
@@ -67,7 +67,9 @@ export function waterfallView(traffic: Traffic, onPick: (exchange: Exchange) => 
     for (const burst of due) drawBurst(burst);
     const wanted: Element[] = traffic.bursts.length ? traffic.bursts.map((burst) => groups.get(burst)!) : [empty];
     for (const child of Array.from(body.children)) if (!wanted.includes(child)) child.remove();
-    body.prepend(...wanted.filter((group) => !group.parentNode));
+    const fresh = wanted.filter((group) => !group.parentNode);
+    body.prepend(...fresh);
+    if (fresh.length) body.scrollTop = 0;
     // Bars grow while their calls wait.
     if (changed.size) redraw(undefined);
   }

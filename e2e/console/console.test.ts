@@ -1,0 +1,284 @@
+// One file, so that no two servers fill Vite's cache at once.
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { createBridge } from '../../bridge/index.ts';
+import { servePage } from '../../demo-web/page-server.ts';
+import { launchChromium } from '../support/chromium.ts';
+import { startJava } from '../support/java.ts';
+import { buildApiJar } from '../support/java-build.ts';
+import { describeWith } from '../support/needs.ts';
+import { freePort, LOOPBACK } from '../support/ports.ts';
+import { run } from '../support/process.ts';
+import { temporaryDirectory } from '../support/temporary.ts';
+import { addressesOf, ConsolePage, npmStart } from './driver.ts';
+
+const USUAL_PORTS = [5173, 8080, 20880];
+const MARKUP = '<img src=x onerror=document.title=1><b id=injected>';
+const soon = (get) => expect.poll(get, { timeout: 20_000 });
+const source = (path) => new URL(`../../${path}`, import.meta.url).href;
+
+/** Runs copied code against the sources, and gives what it prints of `result`. */
+function runCopied(code, print) {
+  const file = join(temporaryDirectory(), 'copied.mts');
+  const local = code
+    .replace("'dubbo-ws'", `'${source('client/node.ts')}'`)
+    .replace('./services.ts', source('demo-web/shop/services.ts'));
+  writeFileSync(file, `${local}console.log(String(${print}));`);
+  return run(process.execPath, ['--import', 'tsx', file], { timeout: 50_000 });
+}
+
+describeWith('chromium')('the console', () => {
+  let browser, ui: ConsolePage;
+  beforeAll(async () => {
+    browser = await launchChromium();
+  });
+  afterEach(() => expect(ui.errors).toEqual([]));
+  afterAll(() => browser?.close());
+
+  const connection = () => ui.page.getByRole('status', { name: 'Connection' }).textContent();
+
+  async function expectTheShop() {
+    expect(await ui.outcome()).toBe('ok');
+    expect((await ui.rows()).slice(0, 5)).toEqual([
+      'result Order',
+      'id 7205759403792793601 long',
+      'status SHIPPED Status',
+      'total 62.30 BigDecimal',
+      'placed 2024-02-29T12:34:56.789Z Date',
+    ]);
+    expect(await connection()).toBe('Connected');
+    expect(await ui.panel('Callbacks').locator('summary').first().textContent()).toMatch(/onSale.*sku: "\w+"/);
+  }
+
+  describe('from npm start, with the usual ports taken', () => {
+    let child, addresses, squatters;
+    /** Each frame that Chromium saw go either way, as `id size`. */
+    const frames = new Set<string>();
+
+    beforeAll(async () => {
+      squatters = USUAL_PORTS.map((port) => createServer().listen(port, LOOPBACK));
+      // One that cannot listen has lost its port to something else, which serves as well.
+      await Promise.allSettled(squatters.map((server) => once(server, 'listening')));
+      child = npmStart();
+      addresses = await addressesOf(child);
+      ui = await ConsolePage.open(browser, 'about:blank');
+      const record = ({ payload }) => {
+        for (let at = 0, size; typeof payload !== 'string' && at < payload.length; at += size) {
+          size = 16 + payload.readInt32BE(at + 12);
+          frames.add(`${payload.readBigInt64BE(at + 4)} ${size}`);
+        }
+      };
+      ui.page.on('websocket', (socket) => socket.on('framesent', record).on('framereceived', record));
+      await ui.page.goto(addresses.Console);
+    });
+    afterAll(() => {
+      for (const server of squatters) server.close();
+      return ui.page.close();
+    });
+
+    test('calls as it loads, shows exact values with their types, and gets callbacks', expectTheShop);
+
+    test('checks arguments as they are typed, and sends none that are wrong', async () => {
+      await ui.pick('placeOrder(NewOrder)');
+      const problems = () => ui.panel('Request').getByRole('listitem').allTextContents();
+      expect(await problems()).toEqual([]);
+      await ui.field('order').fill('{ "customer": { "nam": "x" }, "quantities": { "sencha": "two" } ');
+      expect(await problems()).toEqual([expect.stringMatching(/^Not JSON/)]);
+      await ui.page.keyboard.type('}');
+      expect(await problems()).toEqual([
+        'customer.nam: not a field of shop.Customer',
+        'quantities.sencha: "two" is not a java.lang.Integer',
+      ]);
+      await ui.page.keyboard.press('Control+Enter');
+      expect(await ui.panel('Result').textContent()).toContain('Nothing was called yet');
+      await ui.page.getByRole('button', { name: 'Reset order' }).click();
+      expect(await ui.call()).toBe('ok');
+    });
+
+    test('works by keyboard, and explains an exception', async () => {
+      const { keyboard } = ui.page;
+      await keyboard.press('/');
+      await keyboard.type('order');
+      for (const key of ['ArrowDown', 'Enter', 'ControlOrMeta+a']) await keyboard.press(key);
+      await keyboard.type('9223372036854775807');
+      await keyboard.press('Control+Enter');
+      expect(await ui.outcome()).toBe('remote_exception');
+      expect(await ui.panel('Result').textContent()).toContain('The method threw shop.OrderNotFoundException');
+      expect(await ui.rows()).toContain('id 9223372036854775807 Long');
+      await ui.page.getByRole('searchbox').clear();
+    });
+
+    test('copies a call as TypeScript that runs', async () => {
+      await ui.pick('getOrder(long)');
+      await ui.field('id').fill('7205759403792793602');
+      expect(await runCopied(await ui.copied(), '[result.id, result.total]')).toBe('7205759403792793602,18.00\n');
+    });
+
+    test('draws the frames that Chromium saw, with the calls that passed others', async () => {
+      await ui.pick('quoteShipping(String, int)');
+      await ui.call({ 'At once': '20' });
+      const burst = ui.panel('Waterfall').locator('.burst').first();
+      await soon(() => burst.locator('.exchange.good').count()).toBe(20);
+      const rows = await burst.getByRole('button').allInnerTexts();
+      for (const row of rows) {
+        const [, id, sent, received] = /^(\d+)\s+quoteShipping\s+↑ (\d+) B\s+↓ (\d+) B/.exec(row)!;
+        await soon(() => [frames.has(`${id} ${sent}`), frames.has(`${id} ${received}`)]).toEqual([true, true]);
+      }
+      expect(rows.join()).toMatch(/passed \d+/);
+
+      await burst.getByRole('button').first().click();
+      await ui.page.getByRole('radio', { name: 'Frames' }).check();
+      const shown = await ui.panel('Result').locator('dd').allTextContents();
+      const id = BigInt(/^\d+/.exec(rows[0]!)![0]).toString(16).padStart(16, '0');
+      expect(shown.slice(0, 4).join('').replaceAll(' ', '')).toBe(`dabbc200${id}`);
+      await ui.page.getByRole('radio', { name: 'Value' }).check();
+    });
+
+    test('follows the colour scheme until told otherwise, and fits a phone', async () => {
+      const { page } = ui;
+      const isDark = () =>
+        page.evaluate(() => parseInt(getComputedStyle(document.documentElement).backgroundColor.slice(4), 10) < 128);
+      expect(await isDark()).toBe(false);
+      await page.emulateMedia({ colorScheme: 'dark' });
+      expect(await isDark()).toBe(true);
+      await page.getByRole('button', { name: 'Switch between light and dark' }).click();
+      expect(await isDark()).toBe(false);
+
+      await page.setViewportSize({ width: 360, height: 740 });
+      await page.getByRole('button', { name: 'Methods' }).click();
+      await ui.pick('findOrders(Status, int)');
+      expect(await ui.call()).toBe('ok');
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    });
+
+    test('stops on Ctrl-C, which the page shows', async () => {
+      expect(Object.values<string>(addresses).filter((url) => !USUAL_PORTS.includes(+new URL(url).port))).toHaveLength(
+        3,
+      );
+      const before = child.output;
+      // A terminal signals the whole group.
+      process.kill(-child.pid, 'SIGINT');
+      // This waits for every process that shares its output. npm may pass on the signal as its own fate.
+      expect([0, 'SIGINT']).toContain(await child.exited);
+      expect(child.output).toBe(before);
+      await soon(connection).toBe('Reconnecting');
+      await ui.panel('Callbacks').getByRole('button', { name: 'Call subscribe again' }).waitFor();
+    });
+  });
+
+  test('runs on msw alone', async () => {
+    const child = npmStart('--mock');
+    onTestFinished(() => void child.kill());
+    const addresses = await addressesOf(child);
+    expect(Object.keys(addresses)).toEqual(['Console']);
+    ui = await ConsolePage.open(browser, addresses.Console!);
+    await expectTheShop();
+    await ui.pick('stock(String)');
+    expect(await ui.call({ sku: '"coffee"' })).toBe('remote_exception');
+    await ui.page.close();
+  });
+
+  describeWith('java')('on Dubbo 3.3, with the types of a jar', () => {
+    let java, child;
+    beforeAll(async () => {
+      let jar;
+      [java, jar] = await Promise.all([startJava('3.3.7'), buildApiJar()]);
+      const exposed = ['Judge', 'Probe', 'Samples', 'Ticker'].flatMap((name) => ['--expose', `com.example.${name}`]);
+      child = npmStart('--provider', java.url, '--api', jar, ...exposed);
+      ui = await ConsolePage.open(browser, (await addressesOf(child)).Console!);
+      await ui.field('Timeout, ms').fill('30000');
+    });
+    afterAll(() => Promise.all([ui.page.close(), child.kill(), java.stop()]));
+
+    /** The jar may or may not name the parameters. */
+    async function callWith(method, ...texts) {
+      await ui.pick(method);
+      for (const [index, text] of texts.entries()) await ui.page.locator('.fields textarea').nth(index).fill(text);
+      return ui.call();
+    }
+
+    test('calls nothing unasked', async () => {
+      await ui.page.getByText('Nothing was called yet').waitFor();
+      // The client has not even connected.
+      expect(await connection()).toBe('Ready');
+    });
+
+    test.each([
+      ['primitives(Primitives)', 'primitiveFloat=float(1.5)'],
+      ['jdkValues(JdkValues)', 'bytes=byte[](000102)'],
+      ['times(Times)', 'duration=Duration(PT1M)'],
+      ['containers(Containers)', 'Map{Long(1)=User{'],
+      ['shape(Shape)', 'Circle{'],
+    ])('prefills %s with what Java takes', async (method, verdict) => {
+      expect(await callWith(method)).toBe('ok');
+      expect((await ui.rows())[0]).toContain(verdict);
+    });
+
+    test('takes the types of an Object from the wire, and ends on a cycle', async () => {
+      await callWith('get(String)', '"order"');
+      expect(await ui.rows()).toEqual(expect.arrayContaining(['id 9007199254740993 Long', 'price "19.90" BigDecimal']));
+      await callWith('get(String)', '"node"');
+      expect(await ui.rows()).toContain('next ↻ holds itself Node');
+    });
+
+    test("shows a provider's text as text: in keys, values, errors and callbacks", async () => {
+      const text = JSON.stringify(MARKUP);
+      const injected = () => ui.page.locator('main img, #injected').count();
+      await callWith('echo(Object)', `{ ${text}: ${text} }`);
+      expect(await ui.rows()).toContain(`${MARKUP} ${text} String`);
+      expect(await injected()).toBe(0);
+      await callWith('reject(String)', text);
+      expect(await ui.panel('Result').locator('.message').textContent()).toBe(MARKUP);
+      expect(await injected()).toBe(0);
+
+      expect(await callWith('register(String, Listener)', '"news"', '{ "onTick": "thanks" }')).toBe('ok');
+      await callWith('publish(String, String)', '"news"', text);
+      expect(await ui.rows()).toContain('0 "reply: thanks" String');
+      expect(await ui.panel('Callbacks').locator('summary').textContent()).toContain(text);
+      expect(await injected()).toBe(0);
+    });
+
+    test('says that a call which timed out may have run', async () => {
+      await ui.field('Timeout, ms').fill('1000');
+      expect(await callWith('sleep(int)', '60000')).toBe('timeout');
+      expect(await ui.panel('Result').textContent()).toMatch(/No answer in time.*may have run/);
+    });
+
+    test('asks for a token, then calls a service that has no definition', async () => {
+      const authenticate = (_, token) => (token === 'sesame' ? { sub: 'tester' } : undefined);
+      const bridge = createBridge({
+        providers: [java.url],
+        expose: ['com.example.Judge'],
+        describe: true,
+        authenticate,
+      });
+      const { url } = await bridge.listen({ port: 0 });
+      const site = await servePage({ bridge: url, backend: 'own' }, await freePort());
+      onTestFinished(() => site.close());
+      onTestFinished(() => bridge.close());
+      await ui.page.goto(site.resolvedUrls!.local[0]!);
+      await ui.page.getByLabel('Token').fill('sesame');
+      await ui.page.keyboard.press('Enter');
+
+      await ui.field('Method and parameter types').fill('longList(List<Long>)');
+      expect(await ui.field('arg0').inputValue()).toBe('[1]');
+      expect(await ui.call({ arg0: '[1, 9007199254740993]' })).toBe('ok');
+      const verdict = 'ArrayList[Long(1), Long(9007199254740993)]';
+      expect(await ui.rows()).toEqual([`result "${verdict}" String`]);
+      const code = (await ui.copied()).replace('{ url:', "{ token: 'sesame', url:");
+      expect(await runCopied(code, 'result')).toBe(`${verdict}\n`);
+
+      expect(await ui.call({ Service: 'com.example.Vault' })).toMatch(/forbidden|not_found/);
+      expect(await ui.panel('Result').textContent()).toContain('The method did not run');
+    });
+  });
+});
+
+test('npm start says in one line what is missing', async () => {
+  const child = npmStart('--provider', `dubbo://${LOOPBACK}:${await freePort()}`);
+  expect(await child.exited).toBe(2);
+  expect(child.output).toBe('error: there is nothing to call: name a service with --expose, or a jar with --api\n');
+});
