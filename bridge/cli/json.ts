@@ -59,7 +59,8 @@ export function scalarText(value: unknown): string | undefined {
   return typeof value !== 'object' || value instanceof Number ? `${value as string}` : undefined;
 }
 
-const isLiteral = (value: unknown): boolean => value == null || typeof value === 'boolean' || Number.isFinite(value);
+const isLiteral = (value: unknown): boolean =>
+  !(value instanceof Date) && (value == null || typeof value === 'boolean' || Number.isFinite(value.valueOf()));
 
 /** A map is an object where its keys can be names, and else a list of pairs. */
 function membersOf(object: object): object {

@@ -22,6 +22,13 @@ export function readConfigFile(file: string, onIgnored: (keys: readonly string[]
   }
 }
 
+/** For the lines where the parser's own words would not point to the cause. */
+const plainerReasons: readonly (readonly [RegExp, string])[] = [
+  [/^---/, 'a config file holds one YAML document'],
+  [/^\s*\/[/*]/, 'a comment starts with #'],
+  [/^[^#]*[\u00a0\u3000\uff1a]/, 'a no-break space, or a full-width space or colon, stands for a plain one'],
+];
+
 /** JSON is YAML too. The failsafe schema keeps every scalar as it was typed, so the version 1.10 does not become 1.1. */
 function parseOptions(text: string): unknown {
   const lineCounter = new LineCounter();
@@ -37,7 +44,8 @@ function parseOptions(text: string): unknown {
   const [problem] = [...document.errors, ...document.warnings];
   if (problem) {
     const { line, col } = lineCounter.linePos(problem.pos[0]);
-    const reason = problem.code === 'MULTIPLE_DOCS' ? 'a config file holds one YAML document' : problem.message;
+    const written = text.split('\n')[line - 1] ?? '';
+    const reason = plainerReasons.find(([pattern]) => pattern.test(written))?.[1] ?? problem.message;
     throw new Error(`line ${line}, column ${col}: ${reason}`);
   }
   const options: unknown = document.toJS() ?? {};
