@@ -62,3 +62,11 @@ export const methodOptions = ({ key, java }: Method): { name?: string; parameter
   ...(key !== java.name && { name: java.name }),
   ...(java.parameterNames?.length && { parameterNames: java.parameterNames }),
 });
+
+export function mentions(use: Use, variable: string): boolean {
+  if (use.kind === 'variable') return use.name === variable;
+  if (use.kind === 'named') return use.args.some((arg) => mentions(arg, variable));
+  if (use.kind === 'map') return mentions(use.key, variable) || mentions(use.value, variable);
+  if (use.kind === 'declared') return mentions(use.type, variable);
+  return 'element' in use && mentions(use.element, variable);
+}

@@ -19,6 +19,9 @@ export function docComment(code: string | undefined, deprecated: boolean): strin
   return words.length ? [`/** ${words.join(' ')} */`] : [];
 }
 
+/** Lets a bundler drop the call that follows, if nothing uses its result. */
+export const PURE = '/* @__PURE__ */';
+
 export const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
 const WIDTH = 120;

@@ -1,0 +1,97 @@
+// Enums, classes and unions, as TypeScript: the types of their values, then the `j` type.
+import { type Field, mentions, type NamedType, type NamedUse } from './model.ts';
+import type { Scope } from './names.ts';
+import { type Direction, type Names, Spelling, type Vocabulary } from './spelling.ts';
+import { arrayLiteral, docComment, indent, literalKey, PURE, propertyName, quote, unionType } from './text.ts';
+
+const DIRECTIONS = ['output', 'input'] as const;
+
+export function printEnum(type: NamedType & { kind: 'enum' }, name: string): string[] {
+  const constants = type.constants.map(quote);
+  const head = `export const ${name}: JavaType<${name} | null> = ${PURE} j.enum(${quote(type.className)}, `;
+  return [
+    ...docComment(type.className, type.deprecated),
+    ...unionType(`export type ${name} =`, constants),
+    ...docComment(undefined, type.deprecated),
+    ...arrayLiteral(head, constants, ');'),
+  ];
+}
+
+/** `scope` is for its type parameters. */
+export function printClass(
+  type: NamedType & { kind: 'object' | 'oneOf' },
+  names: Names,
+  words: Vocabulary,
+  scope: Scope,
+): string[] {
+  const uses = type.kind === 'object' ? type.fields.map((field) => field.type) : type.members;
+  const variables = new Map(
+    type.typeParameters.map((javaName) => {
+      // The underscore tells the compiler that it is unused on purpose.
+      const name = uses.some((use) => mentions(use, javaName)) ? javaName : `_${javaName}`;
+      return [javaName, { output: scope.claim(name), input: scope.claim(`${name}Input`) }];
+    }),
+  );
+  const spelling = new Spelling({ ...words, variables });
+  const parameters = [...variables.values()];
+  const applied = (direction: Direction): string =>
+    names[direction] + (parameters.length ? `<${parameters.map((it) => it[direction]).join(', ')}>` : '');
+
+  const declarations = DIRECTIONS.flatMap((direction) => [
+    ...docComment(direction === 'output' ? type.className : undefined, type.deprecated),
+    ...(type.kind === 'object'
+      ? printInterface(applied(direction), type.fields, direction, spelling)
+      : unionType(
+          `export type ${applied(direction)} =`,
+          type.members.map((member) => taggedMember(member, type.className, direction, spelling)),
+        )),
+  ]);
+
+  let annotation = [javaType({ output: applied('output'), input: applied('input') })];
+  let opening = `${PURE} j.lazy(() =>`;
+  if (parameters.length) {
+    words.helpers.add('generic');
+    annotation = [
+      `<${parameters.flatMap(({ output, input }) => [output, input]).join(', ')}>(`,
+      ...indent(parameters.map((it) => `${it.output}: ${javaType(it)},`)),
+      `) => ${annotation[0]}`,
+    ];
+    opening = `${PURE} generic((${parameters.map(({ output }) => output).join(', ')}) =>`;
+  }
+
+  const definition =
+    type.kind === 'object'
+      ? [
+          `${opening} j.object(${quote(type.className)}, {`,
+          ...indent(type.fields.map((field) => `${literalKey(field.name)}: ${spelling.expression(field.type)},`)),
+          '}));',
+        ]
+      : arrayLiteral(
+          `${opening} j.oneOf(${quote(type.className)}, `,
+          type.members.map((member) => spelling.expression(member)),
+          // The compiler cannot work out the union from members that are lazy.
+          ') as never);',
+        );
+  return [
+    ...declarations,
+    ...docComment(undefined, type.deprecated),
+    `export const ${names.output}: ${annotation.join('\n')} =`,
+    ...indent(definition),
+  ];
+}
+
+const javaType = ({ output, input }: Names): string => `JavaType<${output} | null, ${input} | null>`;
+
+function printInterface(name: string, fields: readonly Field[], direction: Direction, spelling: Spelling): string[] {
+  const properties = fields.flatMap((field) => [
+    ...docComment(undefined, field.deprecated),
+    `${propertyName(field.name)}${direction === 'input' ? '?' : ''}: ${spelling.type(field.type, direction)};`,
+  ]);
+  if (direction === 'input') properties.push('$class?: string;');
+  return [`export interface ${name} {`, ...indent(properties), '}'];
+}
+
+/** The declared class itself comes without a `$class`. */
+function taggedMember(member: NamedUse, base: string, direction: Direction, spelling: Spelling): string {
+  return `({ $class${member.id === base ? '?' : ''}: ${quote(member.id)} } & ${spelling.nonNullType(member, direction)})`;
+}

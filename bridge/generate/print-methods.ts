@@ -1,0 +1,61 @@
+// Services and callbacks, as TypeScript.
+import { simpleName, sourceText } from './declarations.ts';
+import { type Method, methodOptions, type Named, type Service } from './model.ts';
+import type { Spelling } from './spelling.ts';
+import { docComment, indent, literalKey, PURE, quote } from './text.ts';
+
+export function printService(
+  { className, methods, version, group, deprecated }: Service,
+  name: string,
+  spelling: Spelling,
+): string[] {
+  const options = objectLiteral({ ...(version && { version }), ...(group && { group }) });
+  return [
+    ...docComment(className, deprecated),
+    `export const ${name} = ${PURE} (() => defineService(${quote(className)}, {`,
+    ...printMethods(methods, spelling),
+    `}${options && `, ${options}`}))();`,
+  ];
+}
+
+export function printCallback(
+  callback: Named & { methods: readonly Method[] },
+  name: string,
+  spelling: Spelling,
+): string[] {
+  return [
+    ...docComment(callback.className, callback.deprecated),
+    `export type ${name} = Input<typeof ${name}>;`,
+    ...docComment(undefined, callback.deprecated),
+    `export const ${name} = ${PURE} (() => j.callback(${quote(callback.className)}, {`,
+    ...printMethods(callback.methods, spelling),
+    '}))();',
+  ];
+}
+
+const printMethods = (methods: readonly Method[], spelling: Spelling): string[] =>
+  indent(
+    methods.flatMap((method) => {
+      const { name, parameters, parameterNames, result, deprecated = false } = method.java;
+      const declared = parameters.map((type, i) =>
+        `${sourceText(type, simpleName)} ${parameterNames?.[i] ?? ''}`.trim(),
+      );
+      const args = [
+        `[${method.parameters.map((parameter) => spelling.expression(parameter)).join(', ')}]`,
+        spelling.expression(method.result),
+        objectLiteral(methodOptions(method)),
+      ];
+      return [
+        ...docComment(`${sourceText(result, simpleName)} ${name}(${declared.join(', ')})`, deprecated),
+        `${literalKey(method.key)}: j.method(${args.filter(Boolean).join(', ')}),`,
+      ];
+    }),
+  );
+
+/** Nothing, for no options. */
+function objectLiteral(options: Readonly<Record<string, string | readonly string[]>>): string {
+  const entries = Object.entries(options).map(
+    ([key, value]) => `${key}: ${typeof value === 'string' ? quote(value) : `[${value.map(quote).join(', ')}]`}`,
+  );
+  return entries.length ? `{ ${entries.join(', ')} }` : '';
+}

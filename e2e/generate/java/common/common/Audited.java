@@ -1,0 +1,7 @@
+package common;
+
+import java.io.Serializable;
+
+public class Audited implements Serializable {
+  public String author;
+}
