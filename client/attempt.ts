@@ -24,9 +24,9 @@ export function attempt<T>(call: CallName, step: () => T, answered?: RequestId):
     return step();
   } catch (error) {
     if (error !== NOT_LOADED) return fail(error, answered ? 'bad_response' : 'invalid_argument');
-    return import('../shared/types/any.ts').then(
-      ({ any, typeNamed }) => {
-        provideUntyped({ any, typeNamed });
+    return import('./untyped-chunk.ts').then(
+      (codec) => {
+        provideUntyped(codec);
         return attempt(call, step, answered) as Awaited<T>;
       },
       (cause: unknown) => fail(cause, 'unavailable'),

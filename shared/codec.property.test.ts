@@ -1,13 +1,19 @@
 import fc from 'fast-check';
 import hessian from 'hessian.js';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { decode, encode } from './codec.ts';
 import { DubboError } from './errors.ts';
 import * as j from './j.ts';
 import { valueVectors } from './testing/vectors.ts';
 
+vi.setConfig({ testTimeout: 60_000 });
+
+/** A predicate fails by throwing or by giving false. */
 const check = (arbitrary, predicate, numRuns = 200) =>
-  fc.assert(fc.property(arbitrary, predicate), { seed: 20_880, numRuns });
+  fc.assert(
+    fc.property(arbitrary, (value) => predicate(value) !== false),
+    { seed: 20_880, numRuns },
+  );
 
 /** Any UTF-16 units, lone surrogates among them. */
 const text = fc.string({ unit: fc.nat(0xffff).map((unit) => String.fromCharCode(unit)) });

@@ -146,6 +146,10 @@ describe('decode', () => {
     expect(() => decode(new Uint8Array(100_000).fill(0x79), { type })).toThrow('nested more than 512 deep');
   });
 
+  test('bounds the number of class definitions', () => {
+    expect(() => decode(fromHex(`${'43016190'.repeat(65_537)}60`))).toThrow('more than 65536 classes');
+  });
+
   test('blames the caller for a wrong type name or input', () => {
     expect(() => decode(fromHex('91'), { type: 'a b' })).toThrow(failure('invalid_argument', expect.any(String)));
     expect(() => decode('91' as never)).toThrow(failure('invalid_argument', 'decode takes a Uint8Array'));

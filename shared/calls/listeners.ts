@@ -31,7 +31,8 @@ export class ListenerTable {
 
   /** Takes back what a call added, since it did not run. */
   withdraw(listeners: readonly Listener[]): void {
-    this.#registrations = this.#registrations.filter((listener) => !listeners.includes(listener));
+    const gone = new Set(listeners);
+    this.#registrations = this.#registrations.filter((listener) => !gone.has(listener));
   }
 
   find(id: number): Listener | undefined {

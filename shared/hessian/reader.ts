@@ -26,6 +26,9 @@ export interface Slot {
   readonly other: Slot | undefined;
 }
 
+/** Far above any real stream. An entry costs much more memory than the few bytes that ask for it. */
+const MAX_NAMES = 65_536;
+
 const knownDefinitions = new ParseMemo<ClassDefinition>();
 
 /** Reads one Hessian 2 stream: adds containers, and the tables that they share, to the scalars. */
@@ -156,7 +159,7 @@ export class Reader extends ScalarReader {
   #register<T>(table: T[], entry: T): T {
     if (this.position > this.#tablesEnd) {
       this.#tablesEnd = this.position;
-      table.push(entry);
+      if (table.push(entry) > MAX_NAMES) throw new ValueError(`more than ${MAX_NAMES} classes`);
     }
     return entry;
   }

@@ -119,15 +119,20 @@ export const zoneOffset = timeClass(
   (text) => ({ seconds: iso.parseOffset(text) }),
 );
 
-const isRegion = memoize((name) => {
+/** Empty for a region that there is not. Asking is slow, so ask in lower case: there are few such names. */
+const canonicalRegion = memoize((name) => {
   try {
-    const { timeZone } = new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions();
-    // `Intl` forgives the wrong case and Java does not. Any other difference is an alias.
-    return timeZone === name || timeZone.toLowerCase() !== name.toLowerCase();
+    return new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions().timeZone;
   } catch {
-    return false;
+    return '';
   }
 });
+
+function isRegion(name: string): boolean {
+  const canonical = canonicalRegion(name.toLowerCase());
+  // `Intl` forgives the wrong case and Java does not. Any other difference is an alias.
+  return canonical === name || (canonical !== '' && canonical.toLowerCase() !== name.toLowerCase());
+}
 
 /** Java turns a zone that it does not know into null, without a word. */
 const isZone = (id: string): boolean =>

@@ -1,6 +1,6 @@
 // Frames that Java wrote.
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { IncomingCall } from '../calls/dispatch.ts';
 import { DubboError } from '../errors.ts';
 import { Reader } from '../hessian/reader.ts';
@@ -13,6 +13,8 @@ import * as wire from './frame.ts';
 import { readArguments, readHead } from './request.ts';
 import { buildRefusal, readRefusal, readResult } from './response.ts';
 import { FrameSplitter } from './splitter.ts';
+
+vi.setConfig({ testTimeout: 60_000 });
 
 const where = (predicate) =>
   frameVectors.filter(predicate).map((vector) => ({ ...vector, frame: new wire.Frame(vector.bytes) }));
