@@ -45,10 +45,10 @@ export function serviceUrl(service: ServiceDefinition, address: Server, settings
   // Nothing in a frame says which parameters are callbacks: a Java consumer learns it here.
   const callbacks = methods.flatMap((method) =>
     method.parameters.flatMap((type, i) =>
-      shapeOf(type).kind === 'callback' ? [[`${method.name}.${i}.callback`, true]] : [],
+      shapeOf(type).kind === 'callback' ? [[`${method.name}.${i}.callback`, 'true']] : [],
     ),
   );
-  const own = {
+  const own: Record<string, string | number | undefined> = {
     ...Object.fromEntries(callbacks),
     interface: name,
     version,

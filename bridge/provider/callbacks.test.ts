@@ -23,7 +23,7 @@ async function subscribe(functions: Partial<Implementation<typeof methods>>) {
     subscribe: (given) => void (listener = given),
   });
   const client = createClient({ transport: direct((await provider.listen()).url) });
-  onTestFinished(() => client.close().then(provider.close));
+  onTestFinished(() => client.close().then(() => provider.close()));
   await client.service(Feed).subscribe({ ask: never, hurry: never, tell: never, ...functions });
   return { listener, client };
 }

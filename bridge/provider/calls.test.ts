@@ -94,6 +94,20 @@ test('an error is logged with its stack, unless it is a Java exception thrown on
   expect(logger.error.mock.calls).toEqual([[{ service: Worker.name, method: 'work', err: bug }, 'method threw']]);
 });
 
+test('whatever is thrown gets an answer', async () => {
+  const circular = new Error('first');
+  circular.cause = new Error('second', { cause: circular });
+  const thrown: unknown[] = ['text', undefined, Object.create(null), circular];
+  const { port } = await startWorker({}, (index) => Promise.reject(thrown[Number(index)]));
+  const consumer = await connectTo(port);
+  consumer.send(...thrown.map((_, i) => request(i, `${i}`)));
+  const answers = await Promise.all(
+    thrown.map((_, i) => consumer.answer(i).catch(({ message }) => `threw ${message}`)),
+  );
+  const unsendable = expect.stringMatching(/^50 Failed to send response: /);
+  expect(answers).toEqual(['threw text', 'threw undefined', unsendable, unsendable]);
+});
+
 describe('bytes that are no call', () => {
   const negativeLength = request(1, 'a');
   setInt32(negativeLength, 12, -1);

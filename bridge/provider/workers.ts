@@ -10,7 +10,7 @@ export class Workers {
   readonly #queues: number;
   readonly #waiting: Job[] = [];
   #running = 0;
-  #shedding: NodeJS.Immediate | undefined;
+  #willShed = false;
 
   constructor({ threads, queues }: { threads: number; queues: number }) {
     this.#threads = threads;
@@ -23,14 +23,16 @@ export class Workers {
 
   submit(job: Job): void {
     if (this.#running < this.#threads) return void this.#work(job);
+    if (this.#waiting.push(job) <= this.#queues || this.#willShed) return;
     // One read can bring more calls than there are threads. Those that wait for nothing will be done by the end of
     // this turn, so only then is it known who has no room.
-    if (this.#waiting.push(job) > this.#queues) this.#shedding ??= setImmediate(() => this.shed(this.#queues));
+    this.#willShed = true;
+    setImmediate(() => this.shed(this.#queues));
   }
 
   /** Refuses the jobs that wait, but for the oldest `keep`. */
   shed(keep: number): void {
-    this.#shedding = undefined;
+    this.#willShed = false;
     for (const job of this.#waiting.splice(keep)) job.refuse();
   }
 

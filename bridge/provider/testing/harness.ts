@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { connect } from 'node:net';
-import { onTestFinished, vi } from 'vitest';
+import { connect, type Socket } from 'node:net';
+import { type Mock, onTestFinished, vi } from 'vitest';
 import { defineService, j } from '../../../client/index.ts';
 import type { Implementation } from '../../../shared/service.ts';
 import type { AnyType } from '../../../shared/types/java-type.ts';
@@ -10,12 +10,26 @@ import { buildFrame, type Frame, REQUEST, STATUS_OK, TWO_WAY } from '../../../sh
 import { writeArguments, writeAttachments } from '../../../shared/wire/request.ts';
 import { readResult } from '../../../shared/wire/response.ts';
 import { FrameSplitter } from '../../../shared/wire/splitter.ts';
-import { createProvider, type ProviderOptions } from '../provider.ts';
+import type { Logger } from '../../logger.ts';
+import { createProvider, type Provider, type ProviderOptions } from '../provider.ts';
 
 export const Worker = defineService('com.example.Worker', { work: j.method([j.string], j.string) });
 
+interface RunningWorker {
+  provider: Provider;
+  port: number;
+  url: string;
+  /** The text of each call that has run. */
+  started: (string | null)[];
+  release: (text: string) => void;
+  logger: Record<keyof Logger, Mock>;
+}
+
 /** A provider of `Worker`. A call whose text starts with "hold" stays in progress until `release(text)`. */
-export async function startWorker(options: ProviderOptions = {}, work?: Implementation<typeof Worker.methods>['work']) {
+export async function startWorker(
+  options: ProviderOptions = {},
+  work?: Implementation<typeof Worker.methods>['work'],
+): Promise<RunningWorker> {
   const started: (string | null)[] = [];
   const held = new Map<string, () => void>();
   const logger = { debug: vi.fn(), info: vi.fn(), warn: vi.fn(), error: vi.fn() };
@@ -54,8 +68,19 @@ export function request(id: number, value: unknown, options: RequestOptions = {}
   });
 }
 
+interface RawConsumer {
+  socket: Socket;
+  frames: Frame[];
+  closed: Promise<unknown>;
+  /** In one write. */
+  send(...requests: Uint8Array[]): void;
+  response(id: number): Promise<Frame>;
+  /** The result, or the status and text of a failure. */
+  answer(id: number): Promise<unknown>;
+}
+
 /** A consumer that sends what it is told to, and takes no notice of READONLY. */
-export async function connectTo(port: number) {
+export async function connectTo(port: number): Promise<RawConsumer> {
   const socket = connect(port, '127.0.0.1');
   const frames: Frame[] = [];
   const splitter = new FrameSplitter(2 ** 30, (frame) => frames.push(frame));
@@ -70,9 +95,7 @@ export async function connectTo(port: number) {
     frames,
     closed,
     response,
-    /** In one write. */
     send: (...requests: Uint8Array[]): void => void socket.write(Buffer.concat(requests)),
-    /** The result, or the status and text of a failure. */
     async answer(id: number): Promise<unknown> {
       const frame = await response(id);
       return frame.status === STATUS_OK ? readResult(frame, j.any, {}) : `${frame.status} ${readText(frame)}`;
@@ -80,4 +103,5 @@ export async function connectTo(port: number) {
   };
 }
 
-export const until = <T>(condition: () => T) => vi.waitUntil(condition, { timeout: 4000, interval: 2 });
+export const until = <T>(condition: () => T): ReturnType<typeof vi.waitUntil<T>> =>
+  vi.waitUntil(condition, { timeout: 4000, interval: 2 });
