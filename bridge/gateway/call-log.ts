@@ -32,8 +32,9 @@ export class CallLog {
   /** `getError` is not called for a line that is suppressed. */
   failure(peer: Peer, { id, method, provider }: FailedCall, getError: () => DubboError): void {
     if (!this.#admit()) return;
-    const { code, message, mayHaveRun, cause, stack } = getError();
-    const detail = code === 'remote_exception' ? stackWithCauses(stack, cause) : cause && messageOf(cause);
+    const error = getError();
+    const { code, message, mayHaveRun, cause } = error;
+    const detail = code === 'remote_exception' ? stackWithCauses(error.stack, cause) : cause && messageOf(cause);
     this.#logger[mayHaveRun && code !== 'remote_exception' ? 'warn' : 'info'](
       {
         id: formatId(id),

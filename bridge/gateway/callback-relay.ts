@@ -21,8 +21,8 @@ import type { Walker } from './walk/walker.ts';
 /** Java gives up on a callback after its own timeout, a second by default. */
 const FORGET_AFTER = 60_000;
 const MAX_UNANSWERED = 1000;
-/** Nothing in a frame says that Java has let go of a listener, so each is kept for as long as its socket. */
-const MAX_LISTENERS = 10_000;
+/** Java may never let go of a listener, and then each time that it was passed is kept for as long as its socket. */
+const MAX_REGISTRATIONS = 10_000;
 const MAX_MESSAGE = 1000;
 /** Those that Java can build from a message alone, and that run no code of an application's. */
 const PLAIN_EXCEPTION = /^java\.lang\.(Runtime|IllegalArgument|IllegalState|UnsupportedOperation)Exception$/;
@@ -43,7 +43,7 @@ export class CallbackRelay {
   readonly #context: GatewayContext;
   readonly #caller: Caller;
   readonly #unanswered = new Map<number, Unanswered>();
-  readonly #listenerIds = new Set<number>();
+  #registrations = 0;
   #counter = 0;
 
   constructor(context: GatewayContext, caller: Caller) {
@@ -57,9 +57,10 @@ export class CallbackRelay {
     if (shape?.kind !== 'callback' && (signature.definition || shape?.kind !== 'open')) {
       throw new DubboError('bad_request', `args[${parameter}] is not a callback`);
     }
-    if (this.#listenerIds.size === MAX_LISTENERS && !this.#listenerIds.has(id))
-      throw new DubboError('overloaded', `the socket has brought ${MAX_LISTENERS} listeners`);
-    this.#listenerIds.add(id);
+    if (++this.#registrations > MAX_REGISTRATIONS) {
+      this.#caller.askToMove();
+      throw new DubboError('overloaded', `the socket has passed ${MAX_REGISTRATIONS} listeners; open another`);
+    }
     const methods = shape.kind === 'callback' ? (shape.methods as Methods) : {};
     return {
       id,

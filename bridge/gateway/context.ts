@@ -41,4 +41,5 @@ export interface Caller extends Peer {
   say(message: BridgeMessage): void;
   /** Says the same thing only once. */
   warn(message: string): void;
+  askToMove(): void;
 }

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { DubboError } from '../../shared/errors.ts';
 import type { CallInfo, Identity } from './identity.ts';
 import { greet, Shop, shopCall, startBridge, stopClock } from './testing/bridge.ts';
@@ -107,6 +107,26 @@ describe('over time', () => {
     advance(100_200);
     expect((await client.closed()).code).toBe(1008);
     expect(greeted).toEqual(['in time', 'renewed']);
+  });
+
+  test('callbacks stop when an identity expires, and its listeners go when another takes its place', async () => {
+    const advance = stopClock();
+    const authenticate = (_: unknown, sub?: string) => !!sub && { sub, exp: inSeconds(100) };
+    const { client, watchers } = await startBridge({ authenticate });
+    let user = 'ann';
+    const [notify, onListenerLost] = [vi.fn(), vi.fn()];
+    const shop = client({ token: () => user }).service(Shop);
+    await shop.watch({ notify }, { onListenerLost });
+    advance(100_001);
+    await expect(watchers[0]()).rejects.toThrow();
+    await shop.greet('renews');
+    await watchers[0]();
+    user = 'bob';
+    advance(80_000);
+    await shop.greet('renews');
+    await until(() => onListenerLost.mock.calls.length);
+    await expect(watchers[0]()).rejects.toThrow();
+    expect(notify).toHaveBeenCalledOnce();
   });
 
   test('our client renews under load, and loses no call', async () => {

@@ -55,9 +55,9 @@ export class Credentials {
     this.#judgingSince = Date.now();
     try {
       const identity = await this.#authenticate(this.#request, token);
-      if (identity) return void this.#accept(identity, token === undefined);
-      this.#refuse(token === undefined ? NO_TOKEN : REFUSED);
-      return token === undefined ? undefined : REFUSED;
+      if (identity) this.#accept(identity, token === undefined);
+      else this.#refuse(token === undefined ? NO_TOKEN : REFUSED);
+      return identity || token === undefined ? undefined : REFUSED;
     } catch (error) {
       // Any other error is the hook's own trouble, such as a failed call to a user service.
       const isForClient = error instanceof DubboError && error.code === 'unauthenticated';

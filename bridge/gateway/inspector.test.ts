@@ -70,7 +70,7 @@ describe('what hessian.js writes', () => {
     ['Ljava/util/List;', j.list(User), typed('java.util.List', [user, user])],
     ['Ljava/util/Set;', j.set(j.string), typed('java.util.HashSet', ['a'])],
     ['Ljava/util/Map;', j.map(j.string, j.int), typed('java.util.Map', { a: 1 })],
-    ['Ljava/util/Map;', j.map(j.string, j.any), typed('java.util.HashMap', { a: null, b: [user] })],
+    ['Ljava/util/Map;', j.map(j.string, j.any), typed('java.util.HashMap', { a: null, b: [1.5] })],
     ['Ljava/util/Map;', j.map(j.int, j.string), new Map([[1, 'a']])],
   ])('%s (%#), with a definition and without', (descriptor, type, value) => {
     const encoder = new hessian.EncoderV2();
@@ -146,6 +146,21 @@ describe('with a definition', () => {
     [{ other: object('java.time.DayOfWeek', { name: 'SOMEDAY' }) }, 'is not a constant'],
     [{ other: object('java.math.BigInteger', { signum: int(1), mag: list([], '[int') }) }, 'do not agree'],
   ])('refuses %#', (fields, message) => expect(take(fields)).toContain(message));
+});
+
+test('a generic class may hold any of its uses where Object is declared', () => {
+  const Page = (T: any) => j.object('com.example.Page', { first: T, items: j.list(T), total: j.int });
+  const Shop = defineService(service, {
+    take: j.method([j.any], Page(j.string)),
+    other: j.method([], Page(j.long)),
+  });
+  const take = (fields: any) =>
+    verdict(
+      inspectorFor({ expose: [Shop] }),
+      request({ service, method: 'take', descriptor: OBJECT, args: [object('com.example.Page', fields)] }),
+    );
+  for (const first of ['a', 1n]) expect(take({ first, items: list([first]) })).toBe('ok');
+  for (const fields of [{ total: 'a' }, { items: 'a' }]) expect(take(fields)).toMatch(/^bad_request/);
 });
 
 describe('exposure', () => {

@@ -100,6 +100,7 @@ test.each<[Partial<JwtOptions>, string]>([
   [{ key: 'short', algorithms: ['HS256'] }, 'at least 32 characters'],
   [{ key: pem, algorithms: ['none'] }, 'not a signing algorithm'],
   [{ key: pem, algorithms: [] }, 'jwt.algorithms'],
+  [{ key: pem, algorithms: undefined }, 'name the algorithms to accept'],
   [{ keyEnv: 'DUBBO_WS_UNSET' }, '$DUBBO_WS_UNSET is empty'],
   [{}, 'give one of key, keyFile, keyEnv and jwks'],
 ])('refuses to start with unsafe settings: %#', async (jwt, message) => {

@@ -18,7 +18,12 @@ export const jwtSchema = z
     /** The address of a JWKS. */
     jwks: z.url({ protocol: /^https?$/ }).optional(),
     /** Pinned here, because a token's own header must not get to choose. */
-    algorithms: z.array(z.string().regex(/^([HRPE]S(256|384|512)|EdDSA|Ed25519)$/, 'not a signing algorithm')).min(1),
+    algorithms: z
+      .array(
+        z.string().regex(/^([HRPE]S(256|384|512)|EdDSA|Ed25519)$/, 'not a signing algorithm'),
+        'name the algorithms to accept, such as RS256 (--jwt-algorithm)',
+      )
+      .min(1),
     issuer: names.optional(),
     audience: names.optional(),
   })

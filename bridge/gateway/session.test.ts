@@ -203,12 +203,26 @@ describe('limits', () => {
     ['refused requests', Buffer.from('dabbc200000000000000000000000000', 'hex')],
   ])('a flood of %s closes the socket', async (_, frame) => {
     const client = await PlainClient.connect((await startBridge()).url);
-    client.socket.send(Buffer.concat(Array(200_000).fill(frame)));
+    client.socket.send(Buffer.concat(Array(60_000).fill(frame)));
     expect((await client.closed()).reason).toBe('overloaded: too many messages that reach no provider');
-    expect(client.frames.length).toBeLessThan(200_000);
+    expect(client.frames.length).toBeLessThan(60_000);
   });
 
-  test('so does one of tokens, or a long text', async () => {
+  test('a socket that keeps passing listeners is asked to move', async () => {
+    const { url } = await startBridge({ expose: [Shop.name], authorize: () => false });
+    const client = await PlainClient.connect(url);
+    const places = Array.from({ length: 100 }, (_, i) => i);
+    const watch = shopCall('watch', {
+      descriptor: 'Lcom/example/Watcher;'.repeat(100),
+      args: places.map(() => null),
+      attachments: map(Object.fromEntries(places.map((i) => [`sys_callback_arg-${i}`, '1']))),
+    });
+    for (const _ of places) expect(await client.refusal(watch)).toMatch(/^forbidden/);
+    expect(await client.refusal(watch)).toMatch(/^overloaded: .*10000 listeners/);
+    expect(client.frames).toMatchObject([{ flags: 0xa2 }]);
+  });
+
+  test('a flood of tokens closes the socket, and so does a long text', async () => {
     const { url } = await startBridge({ authenticate: () => undefined, authTimeout: 600_000 });
     const [guesser, talker] = [await PlainClient.connect(url), await PlainClient.connect(url)];
     for (let i = 0; i < 1000; i++) guesser.say({ type: 'auth', token: `${i}` });

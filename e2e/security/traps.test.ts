@@ -393,7 +393,7 @@ describeWith('java').each(['2.6.12', '3.3.7'] as const)('Dubbo %s', (version) =>
         [client, { idHigh: 0, idLow: 1 }],
         [other, { idHigh: 0, idLow: 1 }],
       ] as const)
-        seen.push(`${await sender.result(sender.send(requestId, id))}`);
+        seen.push(String(await sender.result(sender.send(requestId, id))));
       expect(seen[1]).toBe(wire.formatId(own));
       expect(new Set(seen).size).toBe(5);
 

@@ -13,6 +13,7 @@ export const Shop = defineService('com.example.Shop', {
   hold: j.method([], j.void),
   echo: j.method([j.any], j.any),
   bytes: j.method([j.int], j.bytes),
+  watch: j.method([j.callback('com.example.Watcher', { notify: j.method([], j.void) })], j.void),
 });
 
 export const shopCall = (method: string, rest?: Partial<PlainRequest>): PlainRequest => ({
@@ -30,6 +31,8 @@ export interface TestBridge {
   readonly greeted: unknown[];
   /** One function for each call of `hold` so far, which lets it return. */
   readonly held: (() => void)[];
+  /** One function for each listener so far, which calls it. */
+  readonly watchers: (() => Promise<unknown>)[];
   /** The log, a line of JSON each. */
   readonly log: string[];
   readonly client: (options?: ClientOptions) => Client;
@@ -39,12 +42,14 @@ export interface TestBridge {
 export async function startBridge(options: BridgeOptions = {}): Promise<TestBridge> {
   const greeted: unknown[] = [];
   const held: (() => void)[] = [];
+  const watchers: (() => Promise<unknown>)[] = [];
   const log: string[] = [];
   const provider = createProvider({ port: 0, shutdownTimeout: 1 }).export(Shop, {
     greet: (name) => `Hello ${greeted[greeted.push(name) - 1] as string}`,
     attachments: (context) => context.attachments,
     hold: () => new Promise((resolve) => held.push(() => resolve(undefined))),
     echo: (value) => value,
+    watch: (watcher) => void watchers.push(() => watcher!.notify()),
     bytes: (length) => new Uint8Array(length),
   });
   const write = (details: object, message: string): void => void log.push(JSON.stringify({ ...details, message }));
@@ -68,7 +73,7 @@ export async function startBridge(options: BridgeOptions = {}): Promise<TestBrid
     return made;
   }
 
-  return { url, bridge, greeted, held, log, client };
+  return { url, bridge, greeted, held, watchers, log, client };
 }
 
 /** Stops the wall clock, by which identities expire, and returns a function that moves it on. */

@@ -1,7 +1,8 @@
 import { DubboError, show } from '../../../shared/errors.ts';
+import { any, typeNamed } from '../../../shared/types/any.ts';
 import { type AnyType, shapeOf } from '../../../shared/types/java-type.ts';
 import type { Methods } from '../../../shared/types/methods.ts';
-import { enumType } from '../../../shared/types/objects.ts';
+import { enumType, object } from '../../../shared/types/objects.ts';
 import { builtInTypes } from '../../../shared/types/type-names.ts';
 
 /** Their constants are listed because Java throws on any other. */
@@ -54,7 +55,7 @@ function classesOf(methods: Methods): Map<string, AnyType> {
     if (shape.kind === 'object' || shape.kind === 'enum') {
       const seen = variants.get(shape.className) ?? 0;
       variants.set(shape.className, seen + 1);
-      if (!seen) classes.set(shape.className, type);
+      classes.set(shape.className, seen ? erased(classes.get(shape.className)!, type) : type);
       if (shape.kind === 'object' && seen < MAX_VARIANTS) inner = Object.values(shape.fields);
     } else if ('element' in shape) inner = [shape.element];
     else if (shape.kind === 'map') inner = [shape.key, shape.value];
@@ -63,6 +64,19 @@ function classesOf(methods: Methods): Map<string, AnyType> {
     for (const next of inner) queue.add(next);
   }
   return classes;
+}
+
+/** Two uses of one generic class, as the class alone: what differs between them is what Java has erased. */
+function erased(first: AnyType, second: AnyType): AnyType {
+  const [a, b] = [shapeOf(first), shapeOf(second)];
+  if (a === b || a.kind !== 'object' || b.kind !== 'object') return first;
+  const fields = Object.entries({ ...a.fields, ...b.fields }).map(([name, type]) => {
+    const other = Object.hasOwn(a.fields, name) ? a.fields[name]! : type;
+    if (other.javaName() !== type.javaName()) return [name, any];
+    const isCollection = /list|set|map/.test(shapeOf(type).kind);
+    return [name, isCollection && shapeOf(other) !== shapeOf(type) ? typeNamed(type.javaName()) : type];
+  });
+  return object(a.className, Object.fromEntries(fields));
 }
 
 const typesOf = (methods: Methods): AnyType[] =>

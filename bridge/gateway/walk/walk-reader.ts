@@ -12,6 +12,12 @@ export interface WalkLimits {
 
 const MEBIBYTE = 1024 * 1024;
 
+/**
+ * By reference number, the class that Java builds; empty for an object, which names its own. A walk runs to its end
+ * before the next begins, so all share one table.
+ */
+const built: string[] = [];
+
 /** What is known of a list, map or object, for the references to it. */
 export interface Extent {
   /** In bytes, with its references written out; -1 until it has ended. */
@@ -35,8 +41,7 @@ export class WalkReader extends Reader {
   #openObjects = 0;
   /** Above zero while bytes are walked again for a reference, which Java does not do. */
   #following = 0;
-  /** By reference number, the class that Java builds; empty for an object, which names its own. */
-  #built: string[] | undefined;
+  #builtCount = 0;
   #named: Map<string, AnyType> | undefined;
 
   constructor(bytes: Uint8Array, position: number, limits: WalkLimits) {
@@ -75,7 +80,7 @@ export class WalkReader extends Reader {
 
   /** Call once for each `open`, before the members. */
   builds(className: string): void {
-    if (!this.#following) (this.#built ??= []).push(className);
+    if (!this.#following) built[this.#builtCount++] = className;
   }
 
   /** What Java built for the target of the reference that comes next, if that is a list or a map. */
@@ -85,7 +90,7 @@ export class WalkReader extends Reader {
     this.position++;
     const index = this.int();
     this.position = position;
-    return this.#built?.[index];
+    return index < this.#builtCount ? built[index] : undefined;
   }
 
   /** Judges the type of a list or a map once, since a stream can repeat a long name in two bytes. */
