@@ -4,16 +4,10 @@ import { type AnyType, shapeOf } from '../../../shared/types/java-type.ts';
 import type { Methods } from '../../../shared/types/methods.ts';
 import { enumType, object } from '../../../shared/types/objects.ts';
 import { builtInTypes } from '../../../shared/types/type-names.ts';
+import { JDK_ENUMS } from '../../jdk-enums.ts';
 
-/** Their constants are listed because Java throws on any other. */
-const jdkEnums = Object.entries({
-  'java.time.DayOfWeek': 'MONDAY TUESDAY WEDNESDAY THURSDAY FRIDAY SATURDAY SUNDAY',
-  'java.time.Month': 'JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER',
-  'java.time.temporal.ChronoUnit':
-    'NANOS MICROS MILLIS SECONDS MINUTES HOURS HALF_DAYS DAYS WEEKS MONTHS YEARS DECADES CENTURIES MILLENNIA ERAS FOREVER',
-  'java.util.concurrent.TimeUnit': 'NANOSECONDS MICROSECONDS MILLISECONDS SECONDS MINUTES HOURS DAYS',
-  'java.math.RoundingMode': 'UP DOWN CEILING FLOOR HALF_UP HALF_DOWN HALF_EVEN UNNECESSARY',
-}).map(([name, constants]) => enumType(name, constants.split(' ')));
+/** With their constants, because Java throws on any other. */
+const jdkEnums = Object.entries(JDK_ENUMS).map(([name, constants]) => enumType(name, constants.split(' ')));
 
 /** The JDK's value classes, by their names on the wire. */
 const jdkTypes = new Map<string, AnyType>([
