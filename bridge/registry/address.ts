@@ -56,6 +56,9 @@ export function durationOf({ parameters }: RegistryAddress, key: string, fallbac
   return /^[1-9]\d{0,8}$/.test(text) ? Number(text) : refuseAddress(`has a wrong ${key}: expected milliseconds`);
 }
 
+/** How long one server gets to answer before the next is tried. */
+export const timeoutOf = (address: RegistryAddress): number => durationOf(address, 'timeout', 4000);
+
 function parseServer(text: string, defaultPort: number): Server {
   const [, ipv6, name, portText] = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d+))?$/i.exec(text) ?? [];
   const host = ipv6 ?? name;

@@ -10,7 +10,7 @@ import { discover } from './discover.ts';
 import { groupBy } from './group-by.ts';
 import { METADATA_SERVICE } from './metadata.ts';
 import { connectAnd } from './open.ts';
-import type { Registry } from './registry.ts';
+import { isRefusal, type Registry } from './registry.ts';
 import { Skipped } from './skipped.ts';
 import { readOnce } from './source.ts';
 import { commaList, serviceOf } from './url.ts';
@@ -65,9 +65,12 @@ export function listServices(address: string, options: CatalogOptions = {}): Pro
     // Simplified URLs name no methods.
     const terse = new Set(listed.filter(({ methods }) => !methods.length).map(({ name }) => name));
     if (!terse.size) return listed;
-    const published = await definitionsIn(registry, skipped, (name) => terse.has(name));
+    const published = await definitionsIn(registry, skipped, (name) => terse.has(name)).catch((error) => {
+      if (!isRefusal(error)) throw error;
+      skipped.report('the methods of some services cannot be listed', 'definitions', error);
+    });
     return listed.map((service) => {
-      const methods = published.get(serviceKey(service))?.definition.methods ?? [];
+      const methods = published?.get(serviceKey(service))?.definition.methods ?? [];
       return service.methods.length ? service : { ...service, methods: distinct(methods.map(({ name }) => name)) };
     });
   });

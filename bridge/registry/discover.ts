@@ -14,16 +14,20 @@ export interface DiscoveryContext extends MetadataContext {
   readonly skipped: Skipped;
 }
 
+export interface Found extends Endpoint {
+  readonly level: 'interface' | 'application';
+}
+
 /** A part of the registry whose providers are not known now. */
 export interface Gap {
   /** Why, in words that name no address. Nothing while an answer may yet come. */
   readonly hint: string | undefined;
-  covers(endpoint: Endpoint): boolean;
+  readonly covers: (endpoint: Found) => boolean;
 }
 
 export interface Discovery {
   /** Of every version and group. */
-  readonly endpoints: readonly Endpoint[];
+  readonly endpoints: readonly Found[];
   /** What is offered on a protocol that we do not speak. */
   readonly foreign: readonly { readonly service: ServiceId; readonly protocol: string }[];
   readonly gaps: readonly Gap[];
@@ -42,15 +46,20 @@ export async function discover(
   const { registry, skipped } = context;
   const gaps: Gap[] = [];
 
-  function nothingIfRefused(error: unknown): never[] {
-    if (!isRefusal(error)) throw error;
-    skipped.report('a part of the registry cannot be read', interfaceName, error);
-    gaps.push({ hint: error.message, covers: () => true });
-    return [];
+  function unlessRefused<T>(part: Promise<T[]>, covers: Gap['covers']): Promise<T[]> {
+    return part.catch((error) => {
+      if (!isRefusal(error)) throw error;
+      skipped.report('a part of the registry cannot be read', interfaceName, error);
+      gaps.push({ hint: error.message, covers });
+      return [];
+    });
   }
 
   async function urlsOfApplication(application: string): Promise<DubboUrl[]> {
-    const instances = await registry.instances(read, application).catch(nothingIfRefused);
+    const instances = await unlessRefused(
+      registry.instances(read, application),
+      ({ level, parameters }) => level === 'application' && parameters.application === application,
+    );
     const running = instances.flatMap(
       (instance) =>
         skipped.parse(`${application} at ${addressOf(instance)}`, () => memberOf(application, instance))[0] ?? [],
@@ -80,26 +89,38 @@ export async function discover(
   }
 
   const [registered, mapped] = await Promise.all([
-    registry.providers(read, interfaceName).catch(nothingIfRefused),
-    registry.applications(read, interfaceName).catch(nothingIfRefused),
+    unlessRefused(registry.providers(read, interfaceName), ({ level }) => level === 'interface'),
+    unlessRefused(registry.applications(read, interfaceName), () => false),
   ]);
   const applications = [...new Set([...known, ...mapped])];
   const derived = (await Promise.all(applications.map(urlsOfApplication))).flat();
+  return { ...merge(interfaceName, registered, derived), gaps, applications };
+}
 
+function merge(
+  interfaceName: string,
+  registered: DubboUrl[],
+  derived: DubboUrl[],
+): Pick<Discovery, 'endpoints' | 'foreign'> {
+  const endpoints = new Map<string, Found>();
+  const foreign: Discovery['foreign'][number][] = [];
+  function add(urls: readonly DubboUrl[], level: Found['level']): void {
+    for (const url of urls) {
+      const endpoint = { ...endpointOf(url), level };
+      if (endpoint.service.name !== interfaceName) continue;
+      if (speaksDubbo(url)) endpoints.set(identityOf(endpoint), endpoint);
+      else foreign.push({ service: endpoint.service, protocol: url.protocol });
+    }
+  }
   // Of the URLs for one service at one address, the last counts. That of a killed process outlives it for a while,
   // with a token that no longer holds, so the newest goes last. One without a start time cannot be told from such.
   const startOf = ({ parameters }: DubboUrl): number => Number(parameters.timestamp) || 0;
+  const undated = registered.filter((url) => !startOf(url));
   const dated = registered.filter(startOf).sort((a, b) => startOf(a) - startOf(b));
-  const endpoints = new Map<string, Endpoint>();
-  const foreign: Discovery['foreign'][number][] = [];
-  for (const url of [...registered.filter((it) => !startOf(it)), ...derived, ...dated]) {
-    const endpoint = endpointOf(url);
-    if (endpoint.service.name !== interfaceName) continue;
-    if (speaksDubbo(url)) endpoints.set(identityOf(endpoint), endpoint);
-    else foreign.push({ service: endpoint.service, protocol: url.protocol });
-  }
-  const ordered = [...endpoints.keys()].sort().map((identity) => endpoints.get(identity)!);
-  return { endpoints: ordered, foreign, gaps, applications };
+  add(undated, 'interface');
+  add(derived, 'application');
+  add(dated, 'interface');
+  return { endpoints: [...endpoints.keys()].sort().map((identity) => endpoints.get(identity)!), foreign };
 }
 
 /** A port that serves several protocols is registered under its main one alone. */

@@ -6,6 +6,7 @@ import { silentLogger } from '../logger.ts';
 import { addressOf, type Parameters } from '../router/directory.ts';
 import { FixedDirectory } from '../router/fixed-directory.ts';
 import { Router } from '../router/router.ts';
+import { fetchText } from './fetch-text.ts';
 import type { Member } from './instance.ts';
 import type { Registry } from './registry.ts';
 import { reasonOf } from './skipped.ts';
@@ -111,19 +112,15 @@ async function askOverDubbo(member: Member, port: number, context: MetadataConte
 /** From 3.3, a `tri` port also takes JSON over HTTP/1.1. */
 async function askOverHttp(member: Member, { signal }: MetadataContext): Promise<Export[]> {
   const { host, application, revision, metadataService } = member;
-  const response = await fetch(
-    `http://${addressOf({ host, port: metadataService.port })}/${METADATA_SERVICE}/getMetadataInfo`,
-    {
-      method: 'POST',
-      headers: { 'content-type': 'application/json', 'tri-service-group': application, 'tri-service-version': '1.0.0' },
-      body: JSON.stringify([revision]),
-      redirect: 'error',
-      signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT)]),
-    },
-  );
-  const body = await response.text();
-  if (!response.ok) throw new Error(`its ${metadataService.protocol} port answers HTTP ${response.status}`);
-  return exportsIn(JSON.parse(body));
+  const url = `http://${addressOf({ host, port: metadataService.port })}/${METADATA_SERVICE}/getMetadataInfo`;
+  const headers = {
+    'content-type': 'application/json',
+    'tri-service-group': application,
+    'tri-service-version': '1.0.0',
+  };
+  const answer = await fetchText(url, { method: 'POST', headers, body: JSON.stringify([revision]), signal }, TIMEOUT);
+  if (answer.status === 200) return exportsIn(JSON.parse(answer.text));
+  throw new Error(`over HTTP, ${answer.status ? `it answers ${answer.status}` : answer.text}`);
 }
 
 function exportsIn(document: unknown): Export[] {

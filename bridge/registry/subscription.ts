@@ -1,8 +1,8 @@
 import { DubboError } from '../../shared/errors.ts';
 import { type ServiceId, serviceKey } from '../../shared/service.ts';
 import type { Timer } from '../../shared/timers.ts';
-import type { Endpoint, Listing } from '../router/directory.ts';
-import { type Discovery, type DiscoveryContext, discover, identityOf } from './discover.ts';
+import type { Listing } from '../router/directory.ts';
+import { type Discovery, type DiscoveryContext, discover, type Found, identityOf } from './discover.ts';
 import type { LiveCache, LiveQuery } from './live-cache.ts';
 import { isRefusal } from './registry.ts';
 import { RuleBook } from './rules/rule-book.ts';
@@ -23,7 +23,7 @@ export class Subscription {
   readonly #query: LiveQuery;
   #applications: readonly string[] = [];
   /** Before any rule. Nothing until the first listing. */
-  #endpoints: readonly Endpoint[] | undefined;
+  #endpoints: readonly Found[] | undefined;
   /** Those known before an outage and not seen since. */
   #expected = new Set<string>();
   #grace: Timer | undefined;

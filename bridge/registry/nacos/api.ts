@@ -1,9 +1,11 @@
 // Nacos's v1 HTTP API: which server to ask, and the login. No error quotes an answer, which may echo the token.
 import { randomInt } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import { z } from 'zod';
 import { DubboError } from '../../../shared/errors.ts';
 import { addressOf, type Parameters } from '../../router/directory.ts';
-import { durationOf, type RegistryAddress } from '../address.ts';
+import { type RegistryAddress, timeoutOf } from '../address.ts';
+import { type Answer, fetchText } from '../fetch-text.ts';
 
 export interface NacosRequest {
   readonly method?: 'POST' | 'PUT' | 'DELETE';
@@ -13,11 +15,6 @@ export interface NacosRequest {
   readonly headers?: Record<string, string>;
   /** Status 404 is then an empty answer. */
   readonly mayBeMissing?: boolean;
-}
-
-interface Answer {
-  readonly status: number;
-  readonly text: string;
 }
 
 const LOGIN = 'auth/login';
@@ -32,17 +29,17 @@ export const unreachable = (reason: string): DubboError =>
 export class NacosApi {
   readonly #address: RegistryAddress;
   readonly #timeout: number;
-  readonly #inFlight = new Set<AbortController>();
+  readonly #closing = new AbortController();
   /** The server that answered last. */
   #turn: number;
   #token: Promise<string> | undefined;
   #renewAt = 0;
-  #isClosed = false;
 
   constructor(address: RegistryAddress) {
     this.#address = address;
-    this.#timeout = durationOf(address, 'timeout', 3000);
+    this.#timeout = timeoutOf(address);
     this.#turn = randomInt(address.servers.length);
+    setMaxListeners(0, this.#closing.signal);
   }
 
   async ask(request: NacosRequest): Promise<string> {
@@ -54,8 +51,7 @@ export class NacosApi {
   }
 
   close(): void {
-    this.#isClosed = true;
-    for (const request of this.#inFlight) request.abort();
+    this.#closing.abort();
   }
 
   #currentToken(refused?: Promise<string>): Promise<string> | undefined {
@@ -81,36 +77,18 @@ export class NacosApi {
     const body = method === 'POST' ? new URLSearchParams(parameters) : null;
     const query = new URLSearchParams({ ...(!body && parameters), ...(accessToken && { accessToken }) }).toString();
     const first = this.#turn;
-    let reason = 'the client is closed';
-    for (let turn = first; turn < first + servers.length && !this.#isClosed; turn++) {
+    let reason = '';
+    for (let turn = first; turn < first + servers.length; turn++) {
       const url = `http://${addressOf(servers[turn % servers.length]!)}${context || '/nacos'}/v1/${path}?${query}`;
-      const answer = await this.#fetch(url, { method, headers, body });
-      if (typeof answer === 'string') reason = answer;
-      // It is starting, or a proxy in front cannot reach it.
-      else if (answer.status >= 502) reason = `it answers ${answer.status}`;
-      else {
+      const answer = await fetchText(url, { method, headers, body, signal: this.#closing.signal }, this.#timeout);
+      // From 502 on, it is starting, or a proxy in front cannot reach it.
+      if (answer.status && answer.status < 502) {
         this.#turn = turn % servers.length;
         return answer;
       }
+      reason = answer.status ? `it answers ${answer.status}` : answer.text;
     }
     throw unreachable(reason);
-  }
-
-  /** The answer, or why there is none. */
-  async #fetch(url: string, init: RequestInit): Promise<Answer | string> {
-    const request = new AbortController();
-    const timer = setTimeout(() => request.abort(), this.#timeout);
-    this.#inFlight.add(request);
-    try {
-      const response = await fetch(url, { ...init, redirect: 'manual', signal: request.signal });
-      return { status: response.status, text: await response.text() };
-    } catch (error) {
-      if (request.signal.aborted) return 'no answer came';
-      return (error as { cause?: { code?: string } }).cause?.code ?? 'the connection failed';
-    } finally {
-      clearTimeout(timer);
-      this.#inFlight.delete(request);
-    }
   }
 
   #textOf({ path, mayBeMissing }: NacosRequest, answer: Answer): string {

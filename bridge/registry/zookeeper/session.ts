@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import zookeeper, { type Stat } from 'node-zookeeper-client';
 import { DubboError } from '../../../shared/errors.ts';
 import { backOff, type Timer } from '../../../shared/timers.ts';
-import { durationOf, type RegistryAddress } from '../address.ts';
+import { durationOf, type RegistryAddress, timeoutOf } from '../address.ts';
 import type { RegistryEvents } from '../registry.ts';
 import { EXPIRED, ignore, type Operation, type Ticket, unreachable, ZooKeeperConnection } from './connection.ts';
 
@@ -28,7 +28,7 @@ export class ZooKeeperSession {
     const sessionTimeout = durationOf(address, 'session', 60_000);
     this.#address = address;
     this.#events = events;
-    this.#timeouts = { sessionTimeout, connectTimeout: durationOf(address, 'timeout', 3000) };
+    this.#timeouts = { sessionTimeout, connectTimeout: timeoutOf(address) };
     this.#turn = randomInt(address.servers.length);
   }
 

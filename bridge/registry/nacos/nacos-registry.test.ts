@@ -1,0 +1,180 @@
+// What the Nacos of the end-to-end tests cannot show: a login, a missing API, long lists. The mock follows Nacos's
+// documentation of its v1 API and of authentication.
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { text } from 'node:stream/consumers';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { serviceId } from '../../../shared/service.ts';
+import type { Listing } from '../../router/directory.ts';
+import { parseRegistryAddress } from '../address.ts';
+import { listServices, readPublishedDefinitions } from '../catalog.ts';
+import { RegistryDirectory } from '../registry-directory.ts';
+import { recordingLogger } from '../testing/recording-logger.ts';
+
+const host = (ip: string, more = {}) => ({
+  ip,
+  port: 20880,
+  metadata: { protocol: 'dubbo', path: 'a.Orders' },
+  ...more,
+});
+
+class MockNacos {
+  names = ['providers:a.Orders::'];
+  hosts: unknown[] = [host('10.0.0.1')];
+  /** Seconds. With none, there is no login. */
+  tokenTtl: number | undefined;
+  tokens: string[] = [];
+  logins = 0;
+  denials = 0;
+  /** A status to answer with, in place of the usual. */
+  fault = (_path: string, _query: URLSearchParams): number | false => false;
+  server = '';
+
+  async start() {
+    const server = createServer((request, response) => {
+      void text(request).then((form) => {
+        const { pathname, searchParams } = new URL(request.url!, 'http://mock');
+        const [status, body] = this.#answer(
+          pathname.replace('/nacos/v1/', ''),
+          searchParams,
+          new URLSearchParams(form),
+        );
+        response.writeHead(status).end(typeof body === 'string' ? body : JSON.stringify(body));
+      });
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => server.close().closeAllConnections());
+    this.server = `127.0.0.1:${(server.address() as AddressInfo).port}`;
+    return this;
+  }
+
+  #answer(path: string, query: URLSearchParams, form: URLSearchParams): [number, unknown] {
+    const fault = this.fault(path, query);
+    if (fault) return [fault, `no: ${query.toString()}`];
+    if (path === 'auth/login') {
+      if (form.get('username') !== 'ada' || form.get('password') !== 'hunter2&') return [403, 'unknown user!'];
+      this.tokens.push(`jwt-${++this.logins}`);
+      return [200, { accessToken: this.tokens.at(-1), tokenTtl: this.tokenTtl, globalAdmin: false }];
+    }
+    if (this.tokenTtl && !this.tokens.includes(query.get('accessToken')!)) {
+      this.denials++;
+      return [403, `token invalid! ${query.toString()}`];
+    }
+    if (path === 'ns/service/list') {
+      const [page, size] = [Number(query.get('pageNo')), Number(query.get('pageSize'))];
+      return [200, { count: this.names.length, doms: this.names.slice((page - 1) * size, page * size) }];
+    }
+    if (path === 'ns/instance/list') return [200, { hosts: this.hosts }];
+    if (query.has('search')) return [200, { totalCount: 0, pageItems: [] }];
+    return path === 'cs/configs/listener' ? [200, ''] : [404, 'config data not exist'];
+  }
+}
+
+function watch(address: string) {
+  const logger = recordingLogger();
+  const directory = new RegistryDirectory(parseRegistryAddress(`${address}?poll=10`), { application: 'web', logger });
+  onTestFinished(() => directory.close());
+  let listing: Listing | undefined;
+  directory.watch(serviceId('a.Orders'), (latest) => (listing = latest));
+  const lists = (...hosts: string[]) =>
+    eventually(() => expect(listing?.endpoints.map((endpoint) => endpoint.host)).toEqual(hosts));
+  return { directory, logger, lists, hints: () => listing?.hints };
+}
+
+const eventually = (check: () => void) => vi.waitFor(check, { timeout: 15_000, interval: 10 });
+vi.setConfig({ testTimeout: 30_000 });
+
+test('a token is renewed before it expires', async () => {
+  const nacos = await new MockNacos().start();
+  nacos.tokenTtl = 0.1;
+  await watch(`nacos://ada:hunter2%26@${nacos.server}`).lists('10.0.0.1');
+  await eventually(() => expect(nacos.logins).toBeGreaterThan(2));
+  expect(nacos.denials).toBe(0);
+});
+
+test('a token that is refused is replaced, with one login, and is never logged', async () => {
+  const nacos = await new MockNacos().start();
+  nacos.tokenTtl = 18_000;
+  const { lists, logger, directory } = watch(`nacos://ada:hunter2%26@${nacos.server}`);
+  await lists('10.0.0.1');
+  nacos.tokens = [];
+  nacos.hosts = [host('10.0.0.2')];
+  await lists('10.0.0.2');
+  expect(nacos.logins).toBe(2);
+
+  nacos.fault = () => 403;
+  await eventually(() => expect(directory.status).toBe('stale'));
+  await lists('10.0.0.2');
+  expect(logger.lines.join()).toContain('Nacos refuses access');
+  expect(logger.lines.join()).not.toMatch(/jwt|hunter2/);
+});
+
+test.each([
+  ['', 'it needs user:password@'],
+  ['ada:wrong@', 'check the user, its rights and the password'],
+])('the login %j is refused with its cure', async (login, cure) => {
+  const nacos = await new MockNacos().start();
+  nacos.tokenTtl = 18_000;
+  const message = `Nacos refuses access: ${cure} in the registry's address`;
+  await expect(listServices(`nacos://${login}${nacos.server}`)).rejects.toMatchObject({
+    code: 'forbidden',
+    message: `nacos://${nacos.server}: ${message}`,
+  });
+  const { hints } = watch(`nacos://${login}${nacos.server}`);
+  await eventually(() => expect(hints()).toEqual([message]));
+});
+
+test.each([404, 410, 501])('a server that answers %i for the v1 API is named as such', async (status) => {
+  const nacos = await new MockNacos().start();
+  nacos.fault = () => status;
+  await expect(listServices(`nacos://${nacos.server}`)).rejects.toThrow('nacos-api-legacy-adapter');
+  const { hints } = watch(`nacos://${nacos.server}`);
+  await eventually(() => expect(hints()).toEqual([expect.stringContaining('nacos-api-legacy-adapter')]));
+});
+
+test("without the console's search, the interface level is still listed", async () => {
+  const nacos = await new MockNacos().start();
+  nacos.fault = (_, query) => query.has('search') && 410;
+  const logger = recordingLogger();
+  expect(await listServices(`nacos://${nacos.server}`, { logger })).toMatchObject([{ name: 'a.Orders' }]);
+  expect(logger.lines.join()).toContain('at application level alone cannot be listed');
+  await expect(readPublishedDefinitions(`nacos://${nacos.server}`)).rejects.toThrow('status 410');
+});
+
+test('a login that may not read configurations still follows the interface level', async () => {
+  const nacos = await new MockNacos().start();
+  nacos.fault = (path) => path.startsWith('cs/') && 403;
+  const { lists, logger } = watch(`nacos://${nacos.server}`);
+  await lists('10.0.0.1');
+  nacos.hosts = [host('10.0.0.2')];
+  await lists('10.0.0.2');
+  expect(logger.lines.join()).toContain('a rule cannot be read');
+
+  let denied = 0;
+  nacos.fault = (path) => path === 'ns/instance/list' && ++denied > 0 && 403;
+  await eventually(() => expect(denied).toBeGreaterThan(4));
+  await lists('10.0.0.2');
+});
+
+test('a service on the last page is found, without its disabled, unhealthy and broken instances', async () => {
+  const nacos = await new MockNacos().start();
+  nacos.names.unshift(...Array.from({ length: 2500 }, (_, i) => `application${i}`));
+  nacos.hosts.push(host('10.0.0.2', { enabled: false }), host('10.0.0.3', { healthy: false }), { ip: 7 });
+  const { lists, logger } = watch(`nacos://${nacos.server}`);
+  await lists('10.0.0.1');
+  expect(logger.lines.filter((line) => line.includes('does not parse'))).toHaveLength(1);
+});
+
+test('another server takes over from one that fails, and the last list serves when all do', async () => {
+  const [a, b] = [await new MockNacos().start(), await new MockNacos().start()];
+  b.fault = () => 503;
+  b.hosts = [host('10.0.0.2')];
+  const { lists, directory } = watch(`nacos://${a.server},${b.server}`);
+  await lists('10.0.0.1');
+  [a.fault, b.fault] = [b.fault, a.fault];
+  await lists('10.0.0.2');
+  b.fault = a.fault;
+  await eventually(() => expect(directory.status).toBe('stale'));
+  await lists('10.0.0.2');
+});
