@@ -1,6 +1,14 @@
 import type { TestProject } from 'vitest/node';
 import { ensureChromium } from './chromium.ts';
-import { buildProvider, buildZooKeeper, DUBBO_VERSIONS } from './java-build.ts';
+import {
+  buildConsumer,
+  buildNacos,
+  buildProvider,
+  buildZooKeeper,
+  DUBBO_VERSIONS,
+  fetchNacosClient,
+} from './java-build.ts';
+import { runIsolated } from './nacos.ts';
 import type { Need } from './needs.ts';
 import { ensureNginx } from './nginx.ts';
 import { run } from './process.ts';
@@ -23,6 +31,12 @@ const NEEDS: { need: Need; ensure: () => Promise<unknown>; remedy: string }[] = 
     ensure: ensureNginx,
     remedy: 'Run `apt-get install nginx` or `brew install nginx`, or set NGINX_PATH.',
   },
+  {
+    need: 'namespace',
+    ensure: () => runIsolated(['true']),
+    remedy:
+      'Nacos binds every interface, so it runs in a network namespace. That takes Linux, `unshare`, `ip`, and the right to make a user namespace.',
+  },
 ];
 
 /** Gets what the suites need before the first of them starts, so that no download counts against a test's timeout. */
@@ -38,14 +52,18 @@ export default async function setup(project: TestProject): Promise<void> {
     }
   }
   project.provide('missing', missing);
-  if (!missing.includes('java')) await buildJava();
+  if (!missing.includes('java')) await buildJava(!missing.includes('namespace'));
 }
 
-async function buildJava(): Promise<void> {
+async function buildJava(withNacos: boolean): Promise<void> {
   const notice = setTimeout(() => console.log('Building the Java servers; the first time takes a few minutes…'), 1000);
   try {
-    for (const version of DUBBO_VERSIONS) await buildProvider(version);
+    for (const version of DUBBO_VERSIONS) await (version === '2.5.3' ? buildProvider : buildConsumer)(version);
     await buildZooKeeper();
+    if (withNacos) {
+      await buildNacos();
+      await fetchNacosClient();
+    }
   } finally {
     clearTimeout(notice);
   }

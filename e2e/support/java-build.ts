@@ -13,6 +13,7 @@ type Sources = [path: string, text: string][];
 
 const JAVA = fileURLToPath(new URL('../java', import.meta.url));
 const POM = join(JAVA, 'pom.xml');
+const NACOS_POM = join(JAVA, 'nacos-pom.xml');
 const JAVAC_FLAGS = ['--release', '8', '-parameters', '-encoding', 'UTF-8', '-proc:none', '-nowarn'];
 
 /** The path of api.jar: the interfaces and data classes, with parameter names and without implementations. */
@@ -47,11 +48,25 @@ export async function buildZooKeeper(): Promise<string> {
   return [await compile('zookeeper-server', read('common', 'zookeeper'), [jars]), jars].join(delimiter);
 }
 
+/** The class path of `testbed.Nacos`. */
+export async function buildNacos(): Promise<string> {
+  const jars = await fetchJars('nacos-server', [], NACOS_POM);
+  return [await compile('nacos-server', read('common', 'nacos'), [jars]), jars].join(delimiter);
+}
+
+/** What a provider needs on its class path to register in Nacos. */
+export const fetchNacosClient = (): Promise<string> => fetchJars('nacos-client', [], NACOS_POM);
+
+/** ZooKeeper's client is on every class path already. */
+export async function withRegistryClient(classPath: string, registry: string | undefined): Promise<string> {
+  return registry?.startsWith('nacos:') ? [classPath, await fetchNacosClient()].join(delimiter) : classPath;
+}
+
 /** A class path entry for the jars of these profiles of the POM. */
-async function fetchJars(profile: string, moreProfiles: readonly string[] = []): Promise<string> {
+async function fetchJars(profile: string, moreProfiles: readonly string[] = [], pom = POM): Promise<string> {
   const profiles = [profile, ...moreProfiles].join();
-  const directory = await cached(`${profile}-jars`, [profiles, readFileSync(POM, 'utf8')], (draft) =>
-    run('mvn', ['-B', '-q', '-f', POM, '-P', profiles, 'dependency:copy-dependencies', `-DoutputDirectory=${draft}`]),
+  const directory = await cached(`${profile}-jars`, [profiles, readFileSync(pom, 'utf8')], (draft) =>
+    run('mvn', ['-B', '-q', '-f', pom, '-P', profiles, 'dependency:copy-dependencies', `-DoutputDirectory=${draft}`]),
   );
   return join(directory, '*');
 }

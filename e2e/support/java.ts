@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { buildProvider, type DubboVersion } from './java-build.ts';
+import { buildProvider, type DubboVersion, withRegistryClient } from './java-build.ts';
 import { type Jvm, type Properties, startJvm } from './jvm.ts';
 import { freePort, LOOPBACK } from './ports.ts';
 
@@ -15,8 +15,10 @@ export interface JavaOptions {
   accepts?: number;
   heartbeat?: number;
   serialization?: string;
-  /** Such as a test ZooKeeper's `url`, with any registry options as its query. Needs Dubbo 2.6. */
+  /** Such as a test ZooKeeper's or Nacos's `url`, with any registry options as its query. Needs Dubbo 2.6. */
   registry?: string;
+  /** Also serves `tri` on this port, where Dubbo 3.3 then offers its metadata. */
+  triPort?: number;
   /** A file in which runs are also counted, so that the counts outlive the process. See `readRuns`. */
   runsFile?: string;
   /** For every service's URL: `weight`, `token`, `dubbo.tag`, `callbacks`… */
@@ -44,7 +46,7 @@ export const DUBBO_PROPERTIES: Properties = {
 
 /** Starts a provider of all the services in e2e/java, on loopback. */
 export async function startJava(version: DubboVersion, options: JavaOptions = {}): Promise<JavaProvider> {
-  const classPath = await buildProvider(version);
+  const classPath = await withRegistryClient(await buildProvider(version), options.registry);
   const { port = await freePort(), parameters = {}, properties, jvmFlags, ...settings } = options;
   return startJvm(
     {

@@ -9,6 +9,8 @@ export interface JvmOptions {
   args?: readonly string[];
   flags?: readonly string[];
   properties: Properties;
+  /** 60 s unless given. */
+  startTimeout?: number;
   isReady(child: Child): boolean | Promise<boolean>;
 }
 
@@ -65,6 +67,6 @@ async function launch(options: JvmOptions): Promise<Child> {
   const child = new Child('java', [...flags, ...OPENS, ...defines, '-cp', classPath, mainClass, ...args], {
     cwd: home,
   });
-  await child.until(() => options.isReady(child));
+  await child.until(() => options.isReady(child), options.startTimeout);
   return child;
 }

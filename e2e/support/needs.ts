@@ -1,7 +1,7 @@
 import { describe, inject } from 'vitest';
 
-/** `java` stands for the providers and for ZooKeeper. */
-export type Need = 'java' | 'chromium' | 'nginx';
+/** `java` stands for the providers and for ZooKeeper; `namespace` for a network namespace, which Nacos needs. */
+export type Need = 'java' | 'chromium' | 'nginx' | 'namespace';
 
 declare module 'vitest' {
   interface ProvidedContext {

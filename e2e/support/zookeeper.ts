@@ -1,11 +1,16 @@
+import { once } from 'node:events';
 import { writeFile } from 'node:fs/promises';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { promisify } from 'node:util';
+import zookeeper from 'node-zookeeper-client';
 import { buildZooKeeper } from './java-build.ts';
 import { type Jvm, startJvm } from './jvm.ts';
 import { freePort, LOOPBACK } from './ports.ts';
 import { temporaryDirectory } from './temporary.ts';
+
+type Done = (error: unknown) => void;
 
 export interface ZooKeeper extends Jvm {
   readonly port: number;
@@ -13,6 +18,8 @@ export interface ZooKeeper extends Jvm {
   readonly url: string;
   /** Sends a four-letter command: `cons` lists the connections, `dump` the sessions and their ephemeral nodes. */
   ask(command: string): Promise<string>;
+  /** Sets the data of persistent nodes, by path, creating them and their parents. `undefined` deletes a node. */
+  write(nodes: Record<string, string | undefined>): Promise<void>;
 }
 
 /**
@@ -36,6 +43,23 @@ export async function startZooKeeper(options: { port?: number } = {}): Promise<Z
     return text(socket);
   }
 
+  async function write(nodes: Record<string, string | undefined>): Promise<void> {
+    const client = zookeeper.createClient(`${LOOPBACK}:${port}`);
+    client.connect();
+    try {
+      await once(client, 'connected', { signal: AbortSignal.timeout(10_000) });
+      for (const [path, data] of Object.entries(nodes)) {
+        if (data === undefined) await promisify((done: Done) => client.remove(path, done))();
+        else {
+          await promisify((done: Done) => client.mkdirp(path, done))();
+          await promisify((done: Done) => client.setData(path, Buffer.from(data), done))();
+        }
+      }
+    } finally {
+      client.close();
+    }
+  }
+
   return startJvm(
     {
       classPath,
@@ -48,6 +72,6 @@ export async function startZooKeeper(options: { port?: number } = {}): Promise<Z
       },
       isReady: async () => (await ask('srvr').catch(() => '')).includes('Mode:'),
     },
-    { port, url: `zookeeper://${LOOPBACK}:${port}`, ask },
+    { port, url: `zookeeper://${LOOPBACK}:${port}`, ask, write },
   );
 }

@@ -16,6 +16,13 @@ final class Launcher {
       List<ServiceConfig<?>> services) {
     DubboBootstrap bootstrap = DubboBootstrap.getInstance();
     bootstrap.application(application).registry(registry).protocol(protocol);
+    Settings.ifSetInt(
+        "triPort",
+        port -> {
+          ProtocolConfig tri = new ProtocolConfig("tri", port);
+          tri.setHost(protocol.getHost());
+          bootstrap.protocol(tri);
+        });
     for (int i = 0; i < services.size(); i++) {
       // Dubbo 2.7 exports only one of the services that share an id.
       services.get(i).setId("service" + i);

@@ -1,0 +1,124 @@
+import { fileURLToPath } from 'node:url';
+import { expect, onTestFinished } from 'vitest';
+import { type Bridge, type BridgeOptions, createBridge, type DirectOptions, direct } from '../../bridge/index.ts';
+import { type Client, createClient, defineService, j } from '../../client/node.ts';
+import { type JavaOptions, type JavaProvider, startJava } from '../support/java.ts';
+import type { DubboVersion } from '../support/java-build.ts';
+import { run } from '../support/process.ts';
+import { waitFor } from '../support/wait.ts';
+
+export const Probe = defineService('com.example.Probe', {
+  name: j.method([], j.string),
+  sleep: j.method([j.int], j.int),
+  run: j.method([j.string, j.int], j.string),
+  runAgain: j.method([j.string, j.int], j.string, { name: 'run', idempotent: true }),
+});
+
+export const Greeter = defineService('com.example.Greeter', { greet: j.method([j.string], j.string) });
+
+/** A busy machine is slow to find and to connect. */
+const timeout = 20_000;
+
+export const greet = (client: Client, key: string): Promise<unknown> =>
+  client.invoke({ service: key, method: 'greet', types: ['java.lang.String'], args: ['Ada'] });
+
+/** For running a TypeScript file, by its path from here. */
+export const nodeArguments = (path: string, args: readonly string[]): string[] => [
+  '--import',
+  'tsx',
+  fileURLToPath(new URL(path, import.meta.url)),
+  ...args,
+];
+
+/** Gives the output once the program has ended by itself. */
+export const runNode = (path: string, args: readonly string[]): Promise<string> =>
+  run(process.execPath, nodeArguments(path, args), { timeout: 55_000 });
+
+export const runScript = (registry: string): Promise<string> => runNode('script.ts', [registry]);
+
+// What these three give is closed when the test ends.
+
+export function directClient(registry: string, options?: DirectOptions): Client {
+  const client = createClient({ transport: direct(registry, options), timeout });
+  onTestFinished(() => client.close());
+  return client;
+}
+
+export async function bridgeTo(
+  registry: string,
+  options: Partial<BridgeOptions> = {},
+): Promise<{ bridge: Bridge; url: string; client: Client }> {
+  const bridge = createBridge({ registry, expose: ['com.example.*'], shutdownTimeout: 100, ...options });
+  const { url } = await bridge.listen({ port: 0 });
+  const client = createClient({ url, timeout });
+  onTestFinished(async () => {
+    await client.close();
+    await bridge.close();
+  });
+  return { bridge, url, client };
+}
+
+export async function provider(version: DubboVersion, options: JavaOptions): Promise<JavaProvider> {
+  const java = await startJava(version, options);
+  onTestFinished(() => java.stop());
+  return java;
+}
+
+/** Calls each version and group of the provider with this name, directly and through a bridge. */
+export async function expectToFind(registry: string, name: string): Promise<void> {
+  for (const client of [directClient(registry), (await bridgeTo(registry)).client]) {
+    expect(await client.service(Probe).name()).toBe(name);
+    expect(await greet(client, 'com.example.Greeter')).toBe('Hello Ada');
+    expect(await greet(client, 'com.example.Greeter:2.0.0')).toBe('Hi Ada');
+    expect(await greet(client, 'eu/com.example.Greeter:1.0.0')).toBe('Bonjour Ada');
+    const guarded = { service: 'com.example.Guarded', method: 'run', types: ['java.lang.String', 'int'] };
+    expect(await client.invoke({ ...guarded, args: ['key', 0] })).toBe('key');
+  }
+}
+
+/** Waits until the providers that answer a round of calls are exactly these. The client must balance in turn. */
+export async function waitForProviders(client: Client, names: string[], tag?: string): Promise<void> {
+  const probe = client.service(Probe);
+  const options = tag ? { attachments: { 'dubbo.tag': tag } } : {};
+  await waitFor(
+    async () => {
+      const answers = await Promise.all(
+        Array.from({ length: 12 }, () => probe.name(options).catch((error) => error.code)),
+      );
+      return [...new Set<string>(answers)].sort().join() === names.toSorted().join();
+    },
+    { timeout: 45_000, what: `answers from ${names.join(' and ')} alone` },
+  );
+}
+
+/** Callers that each make one call after another, with a key of its own, until they are stopped. */
+export class Load {
+  readonly succeeded: string[] = [];
+  readonly failed: { key: string; error: unknown }[] = [];
+  readonly #callers: Promise<void>[];
+  #isStopped = false;
+
+  constructor(name: string, callers: number, call: (key: string) => Promise<unknown>) {
+    this.#callers = Array.from({ length: callers }, async (_, caller) => {
+      for (let i = 0; !this.#isStopped && this.failed.length < 100; i++) {
+        const key = `${name}-${caller}-${i}`;
+        await call(key).then(
+          () => this.succeeded.push(key),
+          (error) => this.failed.push({ key, error }),
+        );
+      }
+    });
+    onTestFinished(() => this.stop());
+  }
+
+  /** Waits for some more calls to succeed. */
+  async advance(): Promise<void> {
+    const goal = this.succeeded.length + 20;
+    await waitFor(() => this.succeeded.length >= goal || this.failed.length >= 100, { timeout: 30_000 });
+  }
+
+  async stop(): Promise<void> {
+    this.#isStopped = true;
+    await Promise.all(this.#callers);
+  }
+}
