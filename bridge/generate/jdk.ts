@@ -1,17 +1,17 @@
 // What the generator knows of the JDK beyond the classes that have builders, since no jar holds them.
 import { typeNamed } from '../../shared/types/any.ts';
 import { isJavaName } from '../../shared/types/checks.ts';
-import { jdkEnumConstants } from '../jdk-enums.ts';
+import { JDK_ENUMS } from '../jdk-enums.ts';
 import { type JavaClass, NO_MEMBERS } from './declarations.ts';
 
 /** Like an enum without constants, the `Void` of a `Result<Void>` can only be null. */
-const VOID = ['java.lang.Void', []] as const;
+const ENUMS = { ...JDK_ENUMS, 'java.lang.Void': '' };
 
-export const jdkEnums: readonly JavaClass[] = [...jdkEnumConstants, VOID].map(([name, constants]) => ({
+export const jdkEnums: readonly JavaClass[] = Object.entries(ENUMS).map(([name, constants]) => ({
   ...NO_MEMBERS,
   name,
   kind: 'enum',
-  constants,
+  constants: constants.match(/\w+/g) ?? [],
 }));
 
 /** Java says no more about these than `j.any` does, so there is nothing to warn of. */
