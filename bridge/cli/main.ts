@@ -13,6 +13,7 @@ const { version } = createRequire(import.meta.url)('dubbo-ws/package.json') as {
 const program = new Command('dubbo-ws')
   .description('Call Apache Dubbo services from a browser, from Node and from the command line.')
   .version(version)
+  .configureHelp({ subcommandTerm: (command) => command.name() })
   .configureOutput({
     outputError: (text) =>
       fail(

@@ -27,8 +27,8 @@ async function methodsOf(target: Target, key: string, flags: TargetFlags): Promi
   const listed = (await target.services()).filter((it) => nameIn(it.service) === service.name);
   const names = new Set(listed.flatMap(({ methods = [] }) => methods));
   if (names.size) return [...names].map((method) => ({ method }));
-  const reason = listed.length ? 'does not say which methods' : 'lists no service';
-  throw new DubboError('not_found', `the target ${reason} ${service.name}${listed.length ? ' has; give --api' : ''}`);
+  if (!listed.length) throw new DubboError('not_found', `the target lists no service ${service.name}`);
+  throw new DubboError('not_found', `the target does not say which methods ${service.name} has; give --api`);
 }
 
 function format(unsorted: readonly Row[], { json }: TargetFlags): string {
