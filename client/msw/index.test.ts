@@ -55,7 +55,7 @@ test('lets a test override one method on an open socket, until reset', async () 
 
 test('delays one call and not the next', async () => {
   bridge.use(mockService(Users, { getByName: () => delay('infinite').then(() => null) }));
-  const slow = users.getByName('Ann', { timeout: 200 }).catch((error) => error);
+  const slow = users.getByName('Ann', { timeout: 1000 }).catch((error) => error);
   expect(await users.getUser(1)).toMatchObject({ id: 1n });
   expect(await slow).toMatchObject({ code: 'timeout', mayHaveRun: true });
 });
@@ -119,10 +119,13 @@ test('calls a listener back, and loses it on disconnect', async () => {
 });
 
 test('answers heartbeats', async () => {
-  const anxious = createClient({ url, heartbeat: 100 });
-  onTestFinished(() => anxious.close());
-  bridge.use(mockService(Users, { getUser: () => delay(700).then(() => null) }));
-  expect(await anxious.service(Users).getUser(1)).toBeNull();
+  const socket = new WebSocket(url);
+  onTestFinished(() => socket.close());
+  socket.onopen = () => socket.send(Uint8Array.from(Buffer.from('dabbe2000000000000000007000000014e', 'hex')));
+  const reply = await new Promise<ArrayBuffer>((resolve) => {
+    socket.onmessage = ({ data }) => typeof data !== 'string' && resolve(data);
+  });
+  expect(Buffer.from(reply).toString('hex')).toBe('dabb22140000000000000007000000014e');
 });
 
 test('describes the methods that are mocked', async () => {

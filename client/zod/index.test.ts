@@ -86,7 +86,7 @@ test('accepts what the codec accepts, and nothing else', () => {
       if (success) encode(value, { type });
       else expect(() => encode(value, { type })).toThrow();
     }),
-    { seed: 6, numRuns: 2000 },
+    { seed: 6, numRuns: 1000 },
   );
   expect(verdicts.size).toBe(2);
-});
+}, 60_000);

@@ -15,7 +15,7 @@ export const FIRST_ORDER = 7_205_759_403_792_793_601n;
 const TEAS = new Map([
   ['longjing', { cents: 2490, stock: 40 }],
   ['sencha', { cents: 1250, stock: 120 }],
-  ['darjeeling', { cents: 1800, stock: 3 }],
+  ['assam', { cents: 1800, stock: 3 }],
 ]);
 const SALE_INTERVAL = 2000;
 const DAY = 86_400_000;
@@ -72,7 +72,7 @@ export function openShop<T>(offer: Offer<T>): T[] {
 
   const customer = { id: 9_007_199_254_740_993n, name: 'Salon de Thé' };
   store({ status: 'SHIPPED', placed: new Date('2024-02-29T12:34:56.789Z'), customer }, { longjing: 2, sencha: 1 });
-  store({ status: 'NEW', placed: new Date('2024-03-01T08:00:00Z'), customer }, { darjeeling: 1 });
+  store({ status: 'NEW', placed: new Date('2024-03-01T08:00:00Z'), customer }, { assam: 1 });
 
   return [
     offer(OrderService, {

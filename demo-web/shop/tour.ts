@@ -4,7 +4,7 @@ import { FIRST_ORDER } from './shop.ts';
 const ORDERS = 'shop.OrderService:1.0.0';
 const CATALOG = 'shop.CatalogService';
 
-const order = { customer: { id: 42, name: 'Corner Café' }, quantities: { sencha: 2, darjeeling: 3 } };
+const order = { customer: { id: 42, name: 'Corner Café' }, quantities: { sencha: 2, assam: 3 } };
 
 export const tour: Tour = {
   examples: {

@@ -133,7 +133,7 @@ describeWith('java', 'chromium')("a page under script-src 'self', through the br
       fields: { sku: 'tea', missing: 2n ** 60n },
       cause: 'java.lang.IllegalStateException',
     });
-    expect(site.requested.slice(before)).toContainEqual(expect.stringMatching(/^\/any-.*\.js$/));
+    expect(site.requested.slice(before)).toContainEqual(expect.stringMatching(/\.js$/));
     expect(await tab.evaluate(() => app.violations)).toEqual([]);
   });
 

@@ -72,6 +72,6 @@ export function valueLine(typed: TypedValue, depth = 2): (Node | string)[] {
   return [
     isList ? '[' : '{ ',
     ...shown.flatMap((part, index) => (index ? [', ', ...part] : part)),
-    isList ? ']' : ' }',
+    isList ? ']' : '\u00a0}',
   ];
 }
