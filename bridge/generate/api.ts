@@ -16,7 +16,7 @@ export interface Coordinates {
   group?: string | undefined;
 }
 
-export const isRegistry = (source: string): boolean => /^[a-z][\w+.-]+:\/\//i.test(source);
+const isRegistry = (source: string): boolean => /^[a-z][\w+.-]+:\/\//i.test(source);
 
 export async function readApi(
   sources: readonly string[],
@@ -33,12 +33,12 @@ export async function readApi(
   return resolveApi(jars, registries, include, warn, wanted);
 }
 
-export function resolveApi(
+function resolveApi(
   jars: readonly Jar[],
   registries: readonly Published[],
   include: Include,
   warn: Warn,
-  wanted: Coordinates = {},
+  wanted: Coordinates,
 ): Api {
   const classes = new Hierarchy([...jdkEnums, ...[...jars, ...registries].flatMap((source) => source.classes)]);
   const published = registries.flatMap(({ services }) => services);
@@ -47,10 +47,8 @@ export function resolveApi(
   function toService(declaration: JavaClass, version: string, group: string, suffix: string): Service {
     const { name } = declaration;
     // A jar says more about an interface than a registry does.
-    const methods = resolver.methods(
-      classRef(name),
-      classes.get(name)?.methods.length ? classes : new Hierarchy([declaration]),
-    );
+    const isInJar = classes.get(name)?.kind === 'interface';
+    const methods = resolver.methods(classRef(name), isInJar ? classes : new Hierarchy([declaration]));
     return { className: name, suffix, deprecated: Boolean(classes.get(name)?.deprecated), version, group, methods };
   }
 

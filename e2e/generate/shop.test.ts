@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { zipSync } from 'fflate';
 import { rolldown } from 'rolldown';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { direct } from '../../bridge/direct.ts';
+import { type Bridge, createBridge } from '../../bridge/bridge.ts';
 import { generate, loadApi } from '../../bridge/generate/index.ts';
 import { type Client, createClient } from '../../client/node.ts';
 import { describe as describeDefinitions } from '../../shared/description.ts';
@@ -13,6 +13,7 @@ import { describeWith } from '../support/needs.ts';
 import { temporaryDirectory } from '../support/temporary.ts';
 import { buildShop, compile, loadGenerated, type Shop, startMirror } from './support.ts';
 
+const SERVICES = ['shop.Billing', 'shop.Labels', 'shop.Products', 'shop.Structures'];
 const BIG = 2n ** 63n - 1n;
 const book = { $class: 'shop.Product$Book', id: BIG, size: 'LARGE', note: 'signed', 名称: '书', pages: 300 };
 /** Java also shows the transient field, and the superclass's field that `note` hides. */
@@ -21,6 +22,7 @@ const BOOK =
 
 describeWith('java')('the shop', () => {
   let shop: Shop;
+  let bridge: Bridge;
   let client: Client;
   let text: string;
   const warnings: string[] = [];
@@ -28,12 +30,19 @@ describeWith('java')('the shop', () => {
 
   beforeAll(async () => {
     shop = await buildShop();
-    const java = await startMirror(shop.classPath, ['shop.Billing', 'shop.Products', 'shop.Structures']);
-    client = createClient({ transport: direct(java.url), timeout: 30_000 });
+    const java = await startMirror(shop.classPath, SERVICES);
+    // The client has the generated file, and the bridge checks its arguments against the jar.
+    bridge = createBridge({
+      providers: [java.url],
+      expose: ['shop.*'],
+      definitions: await loadApi([shop.apiJar]),
+      allowClasses: ['common.Money', 'shop.Structures$Failure'],
+    });
+    client = createClient({ url: (await bridge.listen({ port: 0 })).url, timeout: 30_000 });
     ({ text } = await generate([shop.apiJar], { onWarning: (warning) => warnings.push(warning) }));
     for (const definition of await loadGenerated([shop.apiJar])) services[definition.name] = client.service(definition);
   });
-  afterAll(() => client.close());
+  afterAll(() => client.close().then(() => bridge.close()));
 
   // Users keep generated files and import their names, so a change to this one is a change to a format.
   test('gives the file that it always has', () => expect(text).toMatchFileSnapshot('fixtures/shop.ts.txt'));
@@ -69,7 +78,7 @@ describeWith('java')('the shop', () => {
 
   test('takes a generic base interface for a service only when it is named', async () => {
     const names = async (include: string[]) => (await loadApi([shop.apiJar], { include })).map(({ name }) => name);
-    expect(await names(['shop.*'])).toEqual(['shop.Billing', 'shop.Products', 'shop.Structures']);
+    expect(await names(['shop.*'])).toEqual(SERVICES);
     expect(await names(['shop.Repository'])).toEqual(['shop.Repository']);
   });
 
@@ -96,6 +105,7 @@ describeWith('java')('the shop', () => {
   });
 
   test.each<[string, string, unknown[], string]>([
+    ['Labels', 'replace', ['a'], 'replace("a")'],
     ['Products', 'find', [1], 'find(Long(1))'],
     ['Products', 'replace', [book], `replace(${BOOK})`],
     ['Products', 'inspect', [book], `inspect(${BOOK})`],

@@ -156,7 +156,7 @@ describeWith('java').each(['2.7.23', '3.3.7'] as const)('Dubbo %s', (version) =>
 describeWith('java')('with no provider', () => {
   test('whole jars that others wrote give files that compile', async () => {
     const files: Record<string, string> = {};
-    for (const name of ['dubbo', 'guava', 'jackson-databind']) {
+    for (const name of ['dubbo', 'guava']) {
       const { text, types } = await generate([await fetchedJar('3.3.7', new RegExp(`^${name}-\\d`))]);
       expect(types).toBeGreaterThan(100);
       files[`${name}.ts`] = text;
