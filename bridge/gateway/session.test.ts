@@ -208,6 +208,16 @@ describe('limits', () => {
     expect(client.frames.length).toBeLessThan(60_000);
   });
 
+  test('listenerConnections', async () => {
+    const { client } = await startBridge({ limits: { listenerConnections: 1 } });
+    const watch = () =>
+      client()
+        .service(Shop)
+        .watch({ notify() {} });
+    await watch();
+    await expect(watch()).rejects.toMatchObject({ code: 'overloaded', mayHaveRun: false });
+  });
+
   test('a socket that keeps passing listeners is asked to move', async () => {
     const { url } = await startBridge({ expose: [Shop.name], authorize: () => false });
     const client = await PlainClient.connect(url);
