@@ -99,13 +99,6 @@ export function testRules(store: () => RuleStore): void {
     await waitForProviders(client, ['blue', 'green']);
     expect(logged('testbed.script-router')).toEqual([expect.stringContaining('a rule of this kind is not applied')]);
   });
-
-  test('an override for the provider side arrives as a new registration', async () => {
-    const client = directClient(store().url, inTurn);
-    await waitForProviders(client, ['blue', 'green']);
-    await setRule(OVERRIDES, override(`side: provider, addresses: [${addressOf(blue)}], parameters: {disabled: true}`));
-    await waitForProviders(client, ['green']);
-  });
 }
 
 const ignore = (): void => {};

@@ -59,7 +59,8 @@ export const fetchNacosClient = (): Promise<string> => fetchJars('nacos-client',
 
 /** ZooKeeper's client is on every class path already. */
 export async function withRegistryClient(classPath: string, registry: string | undefined): Promise<string> {
-  return registry?.startsWith('nacos:') ? [classPath, await fetchNacosClient()].join(delimiter) : classPath;
+  if (!registry?.startsWith('nacos:')) return classPath;
+  return [classPath, await fetchNacosClient(), join(JAVA, 'nacos-client')].join(delimiter);
 }
 
 /** A class path entry for the jars of these profiles of the POM. */
