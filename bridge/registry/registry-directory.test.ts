@@ -86,7 +86,7 @@ test('slow metadata holds up others for a second only, and its instance serves o
 
 test('the first listing waits for metadata while there is no other provider', async () => {
   useFakeTime();
-  let answer = (_: object) => {};
+  let answer!: (document: object) => void;
   const metadata = { r1: new Promise<object>((resolve) => (answer = resolve)) };
   const watched = new Watched({ applications: ['shop'], instances: [instance(1, 'r1')], metadata });
   await watched.listing();
