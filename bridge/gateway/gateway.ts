@@ -46,7 +46,8 @@ export class Gateway implements SessionHost {
   readonly #isProxy: (address: string) => boolean;
   readonly #sweeper: NodeJS.Timeout;
   readonly #unflushed: ClientSocket[] = [];
-  #nextPrefix = FIRST_ID_PREFIX;
+  /** From a random start, so that an id in the logs of several bridges seldom stands for two calls. */
+  #nextPrefix = FIRST_ID_PREFIX + Math.floor(Math.random() * 2 ** 20);
 
   constructor(options: GatewayOptions, router: Router, logger: Logger, observe: CallObserver | undefined) {
     const { limits, payload } = options;

@@ -11,7 +11,8 @@ import {
 import { runIsolated } from './nacos.ts';
 import type { Need } from './needs.ts';
 import { ensureNginx } from './nginx.ts';
-import { run } from './process.ts';
+import { run, which } from './process.ts';
+import { installSystemPackage } from './system-package.ts';
 
 const NEEDS: { need: Need; ensure: () => Promise<unknown>; remedy: string }[] = [
   {
@@ -33,7 +34,11 @@ const NEEDS: { need: Need; ensure: () => Promise<unknown>; remedy: string }[] = 
   },
   {
     need: 'namespace',
-    ensure: () => runIsolated(['true']),
+    async ensure() {
+      if (process.platform === 'linux' && !which(['ip'], ['/usr/sbin', '/sbin']))
+        await installSystemPackage('iproute2');
+      await runIsolated(['true']);
+    },
     remedy:
       'Nacos binds every interface, so it runs in a network namespace. That takes Linux, `unshare`, `ip`, and the right to make a user namespace.',
   },

@@ -1,5 +1,5 @@
 import { DUBBO_PROPERTIES } from './java.ts';
-import { buildConsumer, type DubboVersion } from './java-build.ts';
+import { buildConsumer, type DubboVersion, withRegistryClient } from './java-build.ts';
 import { type Jvm, type Properties, startJvm } from './jvm.ts';
 import { freePort, LOOPBACK } from './ports.ts';
 
@@ -46,7 +46,7 @@ export const consumerProperties = (registry = 'N/A'): Properties => ({
 
 /** Starts a consumer that keeps Dubbo's defaults. It needs Dubbo 2.6. */
 export async function startJavaConsumer(version: DubboVersion, registry?: string): Promise<JavaConsumer> {
-  const classPath = await buildConsumer(version);
+  const classPath = await withRegistryClient(await buildConsumer(version), registry);
   const port = await freePort();
   const refer: JavaConsumer['refer'] =
     (service, settings) =>

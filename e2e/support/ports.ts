@@ -4,6 +4,9 @@ import { createServer } from 'node:net';
 
 export const LOOPBACK = '127.0.0.1';
 
+/** Each test worker draws from a slice of its own, so that none picks a port that another is about to bind. */
+const [FIRST, SLICE, SLICES] = [23_000, 2400, 4];
+
 const handedOut = new Set<number>();
 
 /**
@@ -12,7 +15,7 @@ const handedOut = new Set<number>();
  */
 export async function freePort(): Promise<number> {
   for (;;) {
-    const port = randomInt(23_000, 32_768);
+    const port = FIRST + SLICE * (Number(process.env.VITEST_POOL_ID ?? 0) % SLICES) + randomInt(SLICE);
     if (handedOut.has(port)) continue;
     handedOut.add(port);
     if (await isFree(port)) return port;

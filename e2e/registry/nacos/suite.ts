@@ -3,9 +3,7 @@ import { createProvider, type Provider } from '../../../bridge/index.ts';
 import { listServices } from '../../../bridge/registry/catalog.ts';
 import { createClient } from '../../../client/node.ts';
 import { type JavaProvider, startJava } from '../../support/java.ts';
-import { buildConsumer, withRegistryClient } from '../../support/java-build.ts';
-import { consumerProperties } from '../../support/java-consumer.ts';
-import { startJvm } from '../../support/jvm.ts';
+import { startJavaConsumer } from '../../support/java-consumer.ts';
 import { type Nacos, startNacos } from '../../support/nacos.ts';
 import { freePort } from '../../support/ports.ts';
 import { Child } from '../../support/process.ts';
@@ -116,20 +114,9 @@ describe('Our provider', () => {
   test('is called by a Java consumer', async () => {
     const registry = `${addressOf('consumed')}&group=shop`;
     await ourProvider(registry);
-    const port = await freePort();
-    const consumer = await startJvm(
-      {
-        classPath: await withRegistryClient(await buildConsumer('3.3.7'), registry),
-        mainClass: 'testbed.Consumer',
-        properties: { ...consumerProperties(registry), 'testbed.port': port },
-        isReady: (child) => child.output.includes('Consumer ready'),
-      },
-      {},
-    );
+    const consumer = await startJavaConsumer('3.3.7', registry);
     onTestFinished(() => consumer.stop());
-    const order = { service: Greeter.name, method: 'greet', args: 'text0=Ada', reference: '', attachments: '' };
-    const response = await fetch(`http://127.0.0.1:${port}/?${new URLSearchParams(order).toString()}`);
-    expect(new URLSearchParams(await response.text()).get('result')).toContain('Howdy Ada');
+    expect((await consumer.refer(Greeter.name)('greet', ['Ada'])).result).toContain('Howdy Ada');
   });
 
   test('is left out while it is disabled, and leaves when it closes', async () => {
