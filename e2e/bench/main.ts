@@ -1,0 +1,52 @@
+// npm run bench -- [section…] [--rounds 5] [--seconds 1] [--chart docs/performance.svg]
+import { writeFile } from 'node:fs/promises';
+import { cpus } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { startJava } from '../support/java.ts';
+import { run } from '../support/process.ts';
+import { drawChart } from './chart.ts';
+import type { Comparison } from './report.ts';
+import { bridge } from './sections/bridge.ts';
+import { browser } from './sections/browser.ts';
+import { codec } from './sections/codec.ts';
+import { direct } from './sections/direct.ts';
+import { mixed } from './sections/mixed.ts';
+import { scale } from './sections/scale.ts';
+
+const sections = { codec, direct, bridge, mixed, browser, scale };
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    rounds: { type: 'string', default: '5' },
+    seconds: { type: 'string', default: '1' },
+    chart: { type: 'string' },
+  },
+});
+const [rounds, seconds] = [Number(values.rounds), Number(values.seconds)];
+if (!(rounds >= 1 && seconds > 0) || positionals.some((name) => !(name in sections))) {
+  console.error(
+    `Usage: npm run bench -- [${Object.keys(sections).join('] [')}] [--rounds 5] [--seconds 1] [--chart FILE]`,
+  );
+  process.exit(2);
+}
+
+const here = fileURLToPath(new URL('.', import.meta.url));
+await run('npm', ['install', '--ignore-scripts', '--no-package-lock', '--prefer-offline'], { cwd: `${here}peers` });
+await run('npx', ['tsc', '-p', here]);
+
+const provider = await startJava('3.3.7', { jvmFlags: [] });
+console.log(
+  `Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, Dubbo ${provider.version}; ${rounds} rounds of ${seconds} s\n`,
+);
+const comparisons: Comparison[] = [];
+try {
+  for (const [name, section] of Object.entries(sections)) {
+    if (!positionals.length || positionals.includes(name))
+      comparisons.push(...(await section({ providerPort: provider.port, rounds, seconds })));
+  }
+} finally {
+  await provider.stop();
+}
+if (values.chart) await writeFile(values.chart, drawChart(comparisons));

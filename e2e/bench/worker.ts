@@ -1,0 +1,59 @@
+// Each contender runs in a process of its own, so that its CPU time and its compiled code are its own.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+
+type Commands = Record<string, (...args: never[]) => unknown>;
+
+const standard = {
+  /** User and system time of all threads, in microseconds. */
+  cpu(): number {
+    const { user, system } = process.cpuUsage();
+    return user + system;
+  },
+  memory(): NodeJS.MemoryUsage {
+    globalThis.gc?.();
+    globalThis.gc?.();
+    return process.memoryUsage();
+  },
+};
+
+export type Worker<C extends Commands> = {
+  [K in keyof (C & typeof standard)]: (
+    ...args: Parameters<(C & typeof standard)[K]>
+  ) => Promise<Awaited<ReturnType<(C & typeof standard)[K]>>>;
+} & { [Symbol.dispose](): void };
+
+/** In the worker. A command that fails ends the process, and with it the benchmark. */
+export function serveCommands<C extends Commands>(commands: C): C {
+  const all: Record<string, (...args: never[]) => unknown> = { ...standard, ...commands };
+  process.on('message', ([name, args]: [string, never[]]) => {
+    void Promise.resolve(all[name]!(...args)).then((result) => process.send!([result]));
+  });
+  process.on('disconnect', () => process.exit());
+  return commands;
+}
+
+/** Starts the compiled form of `workers/<name>.ts`. It takes one command at a time. */
+export function startWorker<C extends Commands>(name: string, env: NodeJS.ProcessEnv = {}): Worker<C> {
+  const file = fileURLToPath(new URL(`../.cache/bench/e2e/bench/workers/${name}.js`, import.meta.url));
+  const peers = fileURLToPath(new URL('peers/package.json', import.meta.url));
+  const child = fork(file, {
+    execArgv: ['--expose-gc', ...(process.env.BENCH_NODE_OPTIONS?.split(' ') ?? [])],
+    env: { ...process.env, NODE_ENV: 'production', BENCH_PEERS: peers, ...env },
+    serialization: 'advanced',
+  });
+  const ended = once(child, 'exit').then(() => Promise.reject(new Error(`The ${name} worker ended`)));
+  ended.catch(() => {});
+  const command =
+    (key: string) =>
+    async (...args: unknown[]): Promise<unknown> => {
+      child.send([key, args]);
+      const [[result]] = await Promise.race([once(child, 'message', { signal: AbortSignal.timeout(600_000) }), ended]);
+      return result;
+    };
+  const stop = (): boolean => child.kill();
+  return new Proxy({} as Worker<C>, {
+    get: (_, key) => (typeof key === 'string' ? (key === 'then' ? undefined : command(key)) : stop),
+  });
+}

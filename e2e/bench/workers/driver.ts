@@ -1,0 +1,118 @@
+// Load for whatever is in the middle. It sends ready-made bytes, so as to leave the cores to what is measured.
+import { once } from 'node:events';
+import { Agent, request } from 'node:http';
+import { WebSocket } from 'ws';
+import { type Client, createClient } from '../../../client/node.ts';
+import { parametersDescriptor } from '../../../shared/wire/descriptor.ts';
+import { buildFrame, type Frame, HEADER_LENGTH, REQUEST, setInt32, TWO_WAY } from '../../../shared/wire/frame.ts';
+import { encodeHead, writeArguments, writeAttachments } from '../../../shared/wire/request.ts';
+import { readResult } from '../../../shared/wire/response.ts';
+import { FrameSplitter } from '../../../shared/wire/splitter.ts';
+import { type Load, runLoad, type Timing } from '../load.ts';
+import { serveCommands } from '../worker.ts';
+import { argumentsOf, Bench, checks, type Method, makeRow } from '../workloads.ts';
+
+/** A WebSocket with one call on it at a time. */
+async function openLane(
+  port: number,
+  hasHello: boolean,
+): Promise<{ call(frame: Uint8Array): Promise<Frame>; close(): void }> {
+  const socket = new WebSocket(`ws://127.0.0.1:${port}/dubbo`);
+  const [hello] = await once(socket, hasHello ? 'message' : 'open');
+  const prefix: number = hasHello ? JSON.parse(hello).idPrefix : 0;
+  let counter = 0;
+  let onReply: (frame: Frame) => void;
+  const splitter = new FrameSplitter(Infinity, (frame) => frame.idLow === counter && onReply(frame));
+  socket.on('message', (data: Buffer) => splitter.push(data));
+  return {
+    call(frame) {
+      setInt32(frame, 4, prefix);
+      setInt32(frame, 8, ++counter);
+      socket.send(frame);
+      return new Promise((resolve) => (onReply = resolve));
+    },
+    close: () => socket.close(),
+  };
+}
+
+/** Decodes and checks the first result; each later one must have the same bytes. */
+function sameAsFirst<T>(
+  bytesOf: (result: T) => Uint8Array,
+  check: (result: T) => boolean,
+): (result: unknown) => boolean {
+  let first: Uint8Array | undefined;
+  return (result) => {
+    const bytes = bytesOf(result as T);
+    if (first) return Buffer.compare(first, bytes) === 0;
+    first = bytes;
+    return check(result as T);
+  };
+}
+
+const lanes = new Map<number, Awaited<ReturnType<typeof openLane>>[]>();
+const agent = new Agent({ keepAlive: true });
+const crowd: Client[] = [];
+
+export const commands = serveCommands({
+  async frames(port: number, hasHello: boolean, method: Method, load: Load): Promise<Timing> {
+    if (!lanes.has(port))
+      lanes.set(port, await Promise.all(Array.from({ length: 64 }, () => openLane(port, hasHello))));
+    const { parameters, result } = Bench.methods[method];
+    const frame = buildFrame(REQUEST | TWO_WAY, 0, { idHigh: 0, idLow: 0 }, (writer) => {
+      writer.raw(encodeHead(Bench.name, '', method, parametersDescriptor(parameters)));
+      writeArguments(writer, parameters, argumentsOf[method]);
+      writeAttachments(writer, { timeout: '5000' });
+    });
+    const check = sameAsFirst<Frame>(
+      ({ bytes }) => bytes.subarray(HEADER_LENGTH),
+      (reply) => checks[method](readResult(reply, result, {})),
+    );
+    const open = lanes.get(port)!;
+    return runLoad(load, (lane) => open[lane]!.call(frame), check);
+  },
+
+  json(port: number, method: Method, load: Load): Promise<Timing> {
+    const body = JSON.stringify(argumentsOf[method], (_, value) => (typeof value === 'bigint' ? `${value}` : value));
+    const post = (): Promise<Buffer> =>
+      new Promise((resolve) => {
+        request({ agent, host: '127.0.0.1', port, path: `/${method}`, method: 'POST' }, (response) => {
+          const chunks: Buffer[] = [];
+          response.on('data', (chunk: Buffer) => chunks.push(chunk)).on('end', () => resolve(Buffer.concat(chunks)));
+        }).end(body);
+      });
+    return runLoad(
+      load,
+      post,
+      sameAsFirst<Buffer>(
+        (bytes) => bytes,
+        (bytes) => checks[method](JSON.parse(bytes.toString())),
+      ),
+    );
+  },
+
+  /** Opens `count` more clients that each make a call and stay, and gives the TCP ports that Java saw them on. */
+  async gather(port: number, count: number): Promise<number[]> {
+    const seen = new Set<number>();
+    const join = (): Promise<unknown> => {
+      crowd.push(createClient({ url: `ws://127.0.0.1:${port}/dubbo`, timeout: 60_000 }));
+      return crowd.at(-1)!.invoke({ service: 'com.example.Probe', method: 'remotePort' });
+    };
+    await runLoad(
+      { inFlight: 50, calls: count },
+      join,
+      (result) => typeof result === 'number' && Boolean(seen.add(result)),
+    );
+    return [...seen];
+  },
+
+  /** Sends lists of `count` rows, each of which the bridge must walk. */
+  async rows(port: number, count: number, load: Load): Promise<Timing> {
+    const client = createClient({ url: `ws://127.0.0.1:${port}/dubbo`, timeout: 60_000 });
+    const list = Array.from({ length: count }, (_, index) => ({ $class: 'com.example.Row', ...makeRow(index) }));
+    const call = (): Promise<unknown> =>
+      client.invoke({ service: 'com.example.Samples', method: 'echo', types: ['java.lang.Object'], args: [list] });
+    const timing = await runLoad(load, call, (result) => (result as unknown[]).length === count);
+    await client.close();
+    return timing;
+  },
+});

@@ -1,0 +1,57 @@
+// What stands between clients and the provider: our bridge, or one of the two things that it replaces.
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import { type AddressInfo, connect } from 'node:net';
+import { WebSocketServer } from 'ws';
+import { createBridge } from '../../../bridge/index.ts';
+import { defineService, j } from '../../../client/node.ts';
+import { serveCommands } from '../worker.ts';
+import { Bench, type Method, Row } from '../workloads.ts';
+import { dubbo2, peerArguments } from './peers.ts';
+
+const Samples = defineService('com.example.Samples', {
+  echo: j.method([j.declared('java.lang.Object', j.list(Row))], j.any),
+});
+
+/** One TCP connection per socket, and no check of any kind. */
+function blindPipe(providerPort: number): Server {
+  const server = createServer();
+  new WebSocketServer({ server }).on('connection', (socket) => {
+    const provider = connect({ host: '127.0.0.1', port: providerPort, noDelay: true });
+    socket.on('message', (data: Buffer) => provider.write(data)).on('close', () => provider.destroy());
+    provider.on('data', (data) => socket.send(data));
+  });
+  return server;
+}
+
+/** A route per method, with JSON on one side and dubbo2.js on the other. */
+function httpGateway(providerPort: number): Server {
+  const call = dubbo2(providerPort);
+  return createServer({ keepAliveTimeout: 600_000 }, (request, response) => {
+    const chunks: Buffer[] = [];
+    request.on('data', (chunk: Buffer) => chunks.push(chunk));
+    request.on('end', () => {
+      const method = request.url!.slice(1) as Method;
+      if (!(method in Bench.methods)) return void response.end();
+      const args = JSON.parse(Buffer.concat(chunks).toString());
+      if (method === 'sendRow')
+        Object.assign(args[0], { created: new Date(args[0].created), updated: new Date(args[0].updated) });
+      void call(method, peerArguments(method, args)).then((result) => {
+        response.setHeader('content-type', 'application/json').end(JSON.stringify(result));
+      });
+    });
+  });
+}
+
+export const commands = serveCommands({
+  async listen(kind: 'bridge' | 'pipe' | 'http', providerPort: number): Promise<number> {
+    if (kind === 'bridge') {
+      const expose = [Bench, Samples, 'com.example.Probe#remotePort'];
+      return (await createBridge({ providers: [`dubbo://127.0.0.1:${providerPort}`], expose }).listen({ port: 0 }))
+        .port;
+    }
+    const server = (kind === 'pipe' ? blindPipe : httpGateway)(providerPort).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    return (server.address() as AddressInfo).port;
+  },
+});

@@ -1,0 +1,94 @@
+// What is sent and what must come back, for every contender. The rows are those of the Java provider.
+import { defineService, j, type Output } from '../../client/index.ts';
+
+export const Row = j.object('com.example.Row', {
+  id: j.long,
+  code: j.string,
+  name: j.string,
+  email: j.string,
+  address: j.string,
+  status: j.string,
+  age: j.int,
+  score: j.int,
+  created: j.date,
+  updated: j.date,
+  months: j.list(j.int),
+});
+export type Row = NonNullable<Output<typeof Row>>;
+
+export const Bench = defineService('com.example.Bench', {
+  echo: j.method([j.string], j.string),
+  sendRow: j.method([Row], j.long),
+  getRows: j.method([j.int], j.list(Row)),
+  sendBytes: j.method([j.bytes], j.int),
+  getBytes: j.method([], j.bytes),
+});
+
+export const Greeter = defineService('com.example.Greeter', { greet: j.method([j.string], j.string) });
+
+const MILLIS = 1_709_210_096_789;
+
+export const makeRow = (index: number): Row => ({
+  id: 1_000_000_000_000n + BigInt(index),
+  code: `C-${100_000 + index}`,
+  name: `张伟 Zhang ${index}`,
+  email: `user${index}@example.com`,
+  address: `杭州市文一西路 ${index} 号, Building 5`,
+  status: 'ACTIVE',
+  age: 20 + (index % 50),
+  score: 1000 + 37 * index,
+  created: new Date(MILLIS + index),
+  updated: new Date(MILLIS + 86_400_000 + index),
+  months: Array.from({ length: 12 }, (_, month) => 100 * (month + 1) + index),
+});
+
+export const rows = Array.from({ length: 100 }, (_, index) => makeRow(index));
+export const TEXT = 'Hello, world';
+export const LARGE = 500 * 1024;
+
+export type Method = keyof typeof Bench.methods;
+
+export const labels: Record<Method, string> = {
+  echo: 'a short string',
+  sendRow: 'send a row',
+  getRows: 'get 15 rows',
+  sendBytes: 'send 500 KB',
+  getBytes: 'get 500 KB',
+};
+
+export const argumentsOf: Record<Method, unknown[]> = {
+  echo: [TEXT],
+  sendRow: [rows[0]],
+  getRows: [15],
+  sendBytes: [Uint8Array.from({ length: LARGE }, (_, i) => i)],
+  getBytes: [],
+};
+
+export const inFlightFor = (method: Method): number => (method.endsWith('Bytes') ? 4 : 64);
+
+/** Looks at one field of each kind. The contenders differ in what a long or a date comes out as. */
+export function areRows(value: unknown, count: number): boolean {
+  const found = value as Row[];
+  if (found.length !== count) return false;
+  for (let i = 0; i < count; i++) {
+    const row = found[i]!;
+    const expected = rows[i]!;
+    const isRight =
+      row.address === expected.address && row.score === expected.score && row.months![11] === expected.months![11];
+    if (!isRight || !row.id || !row.created) return false;
+  }
+  return Number(found[0]!.id) === 1e12;
+}
+
+/** Run on every result, so it must cost little beside the call. */
+export const checks: Record<Method, (result: unknown) => boolean> = {
+  echo: (result) => result === TEXT,
+  sendRow: (result) => Number(result) === 1e12,
+  getRows: (result) => areRows(result, 15),
+  sendBytes: (result) => result === LARGE,
+  getBytes(result) {
+    const bytes = result as Uint8Array;
+    for (let i = 0; i < LARGE; i += 4099) if (bytes[i] !== (i & 0xff)) return false;
+    return bytes.length === LARGE;
+  },
+};

@@ -1,0 +1,93 @@
+package testbed;
+
+import com.example.Bench;
+import com.example.Row;
+import com.sun.management.OperatingSystemMXBean;
+import com.sun.net.httpserver.HttpServer;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.function.BooleanSupplier;
+
+/** The benchmark's Java consumer, with a thread for each call in flight. ../bench/java-caller.ts is its remote. */
+public final class BenchCaller {
+  private static final int LARGE = 500 * 1024;
+  private static final ExecutorService THREADS = Executors.newCachedThreadPool();
+
+  public static void main(String[] args) throws IOException {
+    Lifeline.hold();
+    Map<String, String> settings = new HashMap<>();
+    settings.put("url", Settings.get("url"));
+    settings.put("timeout", "30000");
+    Map<String, BooleanSupplier> calls = checkedCalls(References.refer(Bench.class, settings));
+
+    int port = Integer.parseInt(Settings.get("port"));
+    HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), port), 0);
+    server.createContext("/", exchange -> {
+      String[] order = exchange.getRequestURI().getPath().substring(1).split("/");
+      String answer;
+      try {
+        answer = order[0].equals("cpu")
+            ? String.valueOf(cpuMicroseconds())
+            : run(calls.get(order[0]), Integer.parseInt(order[1]), Double.parseDouble(order[2]));
+      } catch (Exception e) {
+        answer = e.toString();
+      }
+      byte[] body = answer.getBytes(StandardCharsets.UTF_8);
+      exchange.sendResponseHeaders(200, body.length);
+      exchange.getResponseBody().write(body);
+      exchange.close();
+    });
+    server.start();
+    System.out.println("Caller ready");
+  }
+
+  private static Map<String, BooleanSupplier> checkedCalls(Bench bench) {
+    List<Row> rows = bench.getRows(15);
+    byte[] bytes = Values.countingBytes(LARGE);
+    Map<String, BooleanSupplier> calls = new HashMap<>();
+    calls.put("echo", () -> bench.echo("Hello, world").equals("Hello, world"));
+    calls.put("sendRow", () -> bench.sendRow(rows.get(0)) == 1_000_000_000_000L);
+    calls.put("getRows", () -> bench.getRows(15).get(14).address.equals(rows.get(14).address));
+    calls.put("sendBytes", () -> bench.sendBytes(bytes) == LARGE);
+    calls.put("getBytes", () -> bench.getBytes()[LARGE - 1] == bytes[LARGE - 1]);
+    return calls;
+  }
+
+  private static long cpuMicroseconds() {
+    return ((OperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean()).getProcessCpuTime() / 1000;
+  }
+
+  /** Answers with the benchmark's timing, as JSON. */
+  private static String run(BooleanSupplier call, int threads, double seconds) throws Exception {
+    long start = System.nanoTime();
+    Callable<List<Long>> lane = () -> {
+      List<Long> latencies = new ArrayList<>();
+      for (long before = start; before - start < seconds * 1e9; ) {
+        if (!call.getAsBoolean()) throw new IllegalStateException("A result was wrong");
+        long after = System.nanoTime();
+        latencies.add((after - before) / 1000);
+        before = after;
+      }
+      return latencies;
+    };
+    List<Long> all = new ArrayList<>();
+    for (Future<List<Long>> done : THREADS.invokeAll(Collections.nCopies(threads, lane))) all.addAll(done.get());
+    double elapsed = (System.nanoTime() - start) / 1e9;
+    Collections.sort(all);
+    int count = all.size();
+    return "{\"calls\":" + count + ",\"perSecond\":" + count / elapsed
+        + ",\"p50\":" + all.get(count / 2) + ",\"p99\":" + all.get((int) (count * 0.99)) + "}";
+  }
+}
