@@ -70,9 +70,10 @@ export function createClientWith(dial: Dial, defaults: ClientOptions): Client {
   const send: Invoke = (invocation) =>
     attempt(invocation, () => {
       const request = encoder.encode(invocation);
-      const call = new PendingCall(request, invocation);
-      if (!call.settled) transport.send(call);
-      return call.result;
+      return new Promise((resolve) => {
+        const call = new PendingCall(request, invocation, resolve);
+        if (!call.settled) transport.send(call);
+      });
     });
   // Each layer is async, so that one that throws rejects.
   const invoke = interceptors.reduceRight<Invoke>((next, interceptor) => {

@@ -8,12 +8,12 @@ import type { Invocation } from './invocation.ts';
 /** A call that a user's promise waits for. */
 export class PendingCall extends Call {
   readonly #invocation: Invocation;
-  #resolve!: (value: unknown) => void;
-  readonly result = new Promise((resolve) => (this.#resolve = resolve));
+  #resolve: ((value: unknown) => void) | undefined;
 
-  constructor(request: Request, invocation: Invocation) {
+  constructor(request: Request, invocation: Invocation, resolve: (value: unknown) => void) {
     super(request);
     this.#invocation = invocation;
+    this.#resolve = resolve;
     if (invocation.signal?.aborted) this.handleEvent();
     else invocation.signal?.addEventListener('abort', this);
   }
@@ -25,12 +25,17 @@ export class PendingCall extends Call {
 
   protected onReply(frame: Frame | undefined): void {
     const call = this.#invocation;
-    call.signal?.removeEventListener('abort', this);
-    this.#resolve(frame && attempt(call, () => readResult(frame, call.definition.result, call), this));
+    this.#finish(frame && attempt(call, () => readResult(frame, call.definition.result, call), this));
   }
 
   protected onFailure(error: DubboError): void {
+    this.#finish(reject(this.#invocation, error, this));
+  }
+
+  #finish(outcome: unknown): void {
     this.#invocation.signal?.removeEventListener('abort', this);
-    this.#resolve(reject(this.#invocation, error, this));
+    this.#resolve!(outcome);
+    // Whatever still points at this call must not keep its result alive.
+    this.#resolve = undefined;
   }
 }

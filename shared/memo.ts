@@ -12,6 +12,9 @@ export function memoize<T>(compute: (key: string) => T, limit = 1000): (key: str
   };
 }
 
+/** The engine's one copy of a string, which it compares and looks up by address. A property name is such a copy. */
+export const intern = (text: string): string => Object.keys({ [text]: 0 })[0]!;
+
 export function startsWith(bytes: Uint8Array, start: number, prefix: Uint8Array): boolean {
   if (start + prefix.length > bytes.length) return false;
   for (let i = 0; i < prefix.length; i++) if (bytes[start + i] !== prefix[i]) return false;
@@ -23,7 +26,7 @@ export function startsWith(bytes: Uint8Array, start: number, prefix: Uint8Array)
  * `hint` only picks a bucket; a hit is confirmed byte by byte, so a poor or hostile hint costs time and nothing else.
  */
 export class ParseMemo<T extends { readonly encoded: Uint8Array }> {
-  readonly #buckets: (T[] | undefined)[] = Array.from({ length: 512 });
+  readonly #buckets: (T[] | undefined)[] = [];
 
   find(hint: number, bytes: Uint8Array, start: number): T | undefined {
     const bucket = this.#buckets[hint & 511];

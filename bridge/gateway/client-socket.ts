@@ -168,7 +168,8 @@ export abstract class ClientSocket implements Peer {
     this.#silentFor = 0;
     this.#partialMessage = this.#messageEnded ? 0 : this.#partialMessage + chunk.length;
     this.#messageEnded = false;
-    if (!this.#closed) this.#host.unfinished.set(this, Math.max(this.#partialMessage, 0) + this.#splitter.held);
+    if (!this.#closed)
+      this.#host.unfinished.set(this, Math.max(this.#partialMessage, 0) + (this.#splitter.partial?.length ?? 0));
   }
 
   #onMessage(data: Buffer, isBinary: boolean): void {

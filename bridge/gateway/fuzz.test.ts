@@ -97,7 +97,7 @@ test('the splitter gives the same frames wherever a stream is cut, or a DubboErr
     const isSound = succeeds(stream, () => {
       for (let start = 0, end = 0; start < stream.length; start = end) {
         splitter.push(stream.subarray(start, (end += nextLength())));
-        expect(splitter.held).toBeLessThanOrEqual(16 + 150);
+        expect(splitter.partial?.length ?? 0).toBeLessThanOrEqual(16 + 150);
       }
     });
     return { found, isSound };

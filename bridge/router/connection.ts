@@ -1,4 +1,3 @@
-import { connect } from 'node:net';
 import { DubboError } from '../../shared/errors.ts';
 import { backOff, keepAlive, type Timer } from '../../shared/timers.ts';
 import { readText } from '../../shared/wire/failures.ts';
@@ -105,12 +104,11 @@ export class Connection {
   }
 
   #dial(): void {
-    const { host, port } = this.options;
-    const socket = connect({ host, port }).unref();
-    const channel = new Channel(socket, this.options, {
+    const channel = new Channel(this.options, this.options, {
       frame: (frame) => this.#onFrame(frame, channel),
       closed: (cause) => this.#onClosed(cause),
     });
+    const socket = channel.socket.unref();
     this.#channel = channel;
     this.#dialledAt = performance.now();
     this.#hasSpoken = false;

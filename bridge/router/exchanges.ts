@@ -19,7 +19,8 @@ export interface Exchange {
  * provider is still taken; it goes when the response comes, or after `abandonedFor`, since some never do.
  */
 export class PendingExchanges {
-  readonly #byId = new Map<number | string, Exchange>();
+  /** In boxes that are emptied: the tables that a `Map` outgrows hold on to their values until a full GC. */
+  readonly #byId = new Map<number | string, { exchange: Exchange | undefined }>();
   readonly #abandonedFor: number;
 
   constructor(abandonedFor: number) {
@@ -31,13 +32,13 @@ export class PendingExchanges {
   }
 
   get isAwaited(): boolean {
-    for (const { call } of this.#byId.values()) if (!call.settled) return true;
+    for (const { exchange } of this.#byId.values()) if (!exchange!.call.settled) return true;
     return false;
   }
 
   add(exchange: Exchange): void {
     exchange.call.atProvider = true;
-    this.#byId.set(idKey(exchange.call), exchange);
+    this.#byId.set(idKey(exchange.call), { exchange });
   }
 
   take(frame: Frame): Exchange | undefined {
@@ -46,7 +47,8 @@ export class PendingExchanges {
 
   expire(): void {
     const cutOff = performance.now() - this.#abandonedFor;
-    for (const [key, { call }] of this.#byId) {
+    for (const [key, { exchange }] of this.#byId) {
+      const { call } = exchange!;
       if (call.settled && call.deadline < cutOff) this.#take(key)?.failed(new DubboError('timeout', 'no reply came'));
     }
   }
@@ -56,7 +58,10 @@ export class PendingExchanges {
   }
 
   #take(key: number | string): Exchange | undefined {
-    const exchange = this.#byId.get(key);
+    const box = this.#byId.get(key);
+    if (!box) return undefined;
+    const { exchange } = box;
+    box.exchange = undefined;
     this.#byId.delete(key);
     exchange?.call.leaveProvider();
     return exchange;

@@ -52,7 +52,8 @@ export function startWorker<C extends Commands>(name: string, env: NodeJS.Proces
       const [[result]] = await Promise.race([once(child, 'message', { signal: AbortSignal.timeout(600_000) }), ended]);
       return result;
     };
-  const stop = (): boolean => child.kill();
+  // Not a kill, so that `--cpu-prof` gets to write its file.
+  const stop = (): void => (child.connected ? child.disconnect() : undefined);
   return new Proxy({} as Worker<C>, {
     get: (_, key) => (typeof key === 'string' ? (key === 'then' ? undefined : command(key)) : stop),
   });

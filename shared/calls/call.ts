@@ -44,7 +44,9 @@ export abstract class Call {
   atProvider = false;
   /** The address of the provider that it was last given to, for the log. */
   provider: string | undefined;
-  onSettled: ((call: Call) => void) | undefined;
+  /** The `Deadlines` that will time it out, and its place there. */
+  watcher: { forget(call: Call): void } | undefined;
+  place = 0;
 
   constructor(request: Request) {
     this.request = request;
@@ -83,7 +85,7 @@ export abstract class Call {
   #settle(): boolean {
     if (this.settled) return false;
     this.settled = true;
-    this.onSettled?.(this);
+    this.watcher?.forget(this);
     return true;
   }
 }

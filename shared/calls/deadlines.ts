@@ -9,30 +9,38 @@ const RESOLUTION = 5;
  * and only while a call is unsettled: sockets never do, so a script ends with its last call.
  */
 export class Deadlines {
-  readonly #calls = new Set<Call>();
+  /** Not a `Set`: the tables that one outgrows hold on to their calls, and so to bodies and results, until a full GC. */
+  readonly #calls: Call[] = [];
   #timer: Timer | undefined;
   #due = Infinity;
 
   get size(): number {
-    return this.#calls.size;
+    return this.#calls.length;
   }
 
   /** Call it again after a change of the call's timeout. */
   watch(call: Call): void {
-    call.onSettled = this.forget;
-    if (this.#calls.add(call).size === 1) keepAlive(this.#timer, true);
+    if (!call.watcher) {
+      call.watcher = this;
+      call.place = this.#calls.push(call) - 1;
+      if (!call.place) keepAlive(this.#timer, true);
+    }
     if (call.deadline < this.#due) this.#wakeAt(call.deadline);
   }
 
   close(reason: string): void {
-    for (const call of this.#calls) call.fail('closed', reason);
+    for (const call of [...this.#calls]) call.fail('closed', reason);
     clearTimeout(this.#timer);
   }
 
-  readonly forget = (call: Call): void => {
-    this.#calls.delete(call);
-    if (!this.#calls.size) keepAlive(this.#timer, false);
-  };
+  /** The last call takes its place. */
+  forget(call: Call): void {
+    if (call.watcher !== this) return;
+    call.watcher = undefined;
+    const last = this.#calls.pop()!;
+    if (last !== call) this.#calls[(last.place = call.place)] = last;
+    if (!this.size) keepAlive(this.#timer, false);
+  }
 
   #wakeAt(due: number): void {
     clearTimeout(this.#timer);
@@ -43,12 +51,12 @@ export class Deadlines {
   #expire(): void {
     const now = performance.now();
     let next = Infinity;
-    for (const call of this.#calls) {
+    for (const call of [...this.#calls]) {
       const outcome = call.mayHaveRun ? 'no reply came' : `still waiting for ${call.waitingFor}`;
       if (call.deadline <= now) call.fail('timeout', `timed out after ${call.timeout} ms: ${outcome}`);
       else next = Math.min(next, call.deadline);
     }
     this.#due = Infinity;
-    if (this.#calls.size) this.#wakeAt(next);
+    if (this.size) this.#wakeAt(next);
   }
 }

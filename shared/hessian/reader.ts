@@ -1,5 +1,5 @@
 import { ValueError } from '../errors.ts';
-import { ParseMemo } from '../memo.ts';
+import { intern, ParseMemo } from '../memo.ts';
 import { type Kind, kinds, MAX_DEPTH } from './codes.ts';
 import { ScalarReader } from './scalar-reader.ts';
 
@@ -50,10 +50,15 @@ export class Reader extends ScalarReader {
 
   /** The kind of the next value. Class definitions are not values, so it reads past them. */
   peek(): Kind {
-    let code = this.bytes[this.position];
-    for (; code === 0x43; code = this.bytes[this.position]) this.#define();
-    if (code === undefined) throw new ValueError('the data ends where a value should be');
-    return kinds[code]!;
+    const code = this.bytes[this.position];
+    // The rare cases are apart, so that this is small enough to be inlined everywhere.
+    return code === undefined || code === 0x43 ? this.#peekPastDefinitions() : kinds[code]!;
+  }
+
+  #peekPastDefinitions(): Kind {
+    while (this.bytes[this.position] === 0x43) this.#define();
+    if (this.position >= this.bytes.length) throw new ValueError('the data ends where a value should be');
+    return this.peek();
   }
 
   /** Call before the header of a list, map or object, and `leave` after its last member. */
@@ -145,7 +150,7 @@ export class Reader extends ScalarReader {
     let definition = knownDefinitions.find(hint, bytes, start);
     if (definition) this.position = start + definition.encoded.length;
     else {
-      const name = this.string();
+      const name = intern(this.string());
       const fields: string[] = [];
       for (let count = this.#count(); count > 0; count--) fields.push(this.string());
       // In hessian-lite's compact time mode, one long follows an instance whose class lists no field.

@@ -1,6 +1,6 @@
 import { ValueError, withArticle } from '../errors.ts';
 import { kinds } from './codes.ts';
-import { decodeText, scanText } from './text.ts';
+import { decodeBlock, decodeText, scanText } from './text.ts';
 
 /** Eight bytes pass through here, which is cheaper than a `DataView` per message. */
 const eight = new DataView(new ArrayBuffer(8));
@@ -16,13 +16,13 @@ export class ScalarReader {
   }
 
   byte(): number {
-    return this.bytes[this.advance(1)]!;
+    return this.bytes[this.position++] ?? cutShort();
   }
 
   /** Steps over `length` bytes and returns where they start. */
   advance(length: number): number {
     const start = this.position;
-    if (start + length > this.bytes.length) throw new ValueError('the data ends inside a value');
+    if (start + length > this.bytes.length) cutShort();
     this.position = start + length;
     return start;
   }
@@ -50,15 +50,12 @@ export class ScalarReader {
   }
 
   string(): string {
+    let code = this.byte();
+    // Most strings are this short.
+    if (code < 0x20) return decodeBlock(this, code);
     let text = '';
-    let code: number;
-    do {
-      const units = this.#stringLength((code = this.byte()));
-      const start = this.position;
-      this.position = scanText(this.bytes, start, units);
-      text += decodeText(this.bytes, start, this.position, units);
-    } while (code === 0x52);
-    return text;
+    for (; code === 0x52; code = this.byte()) text += decodeText(this, this.rawUint16());
+    return text + decodeText(this, this.#stringLength(code));
   }
 
   /** Checks a string without building it, and returns its length. */
@@ -112,6 +109,10 @@ export class ScalarReader {
   #refuse(code: number, expected: string): never {
     throw new ValueError(`${withArticle(kinds[code]!)} is not ${withArticle(expected)}`);
   }
+}
+
+function cutShort(): never {
+  throw new ValueError('the data ends inside a value');
 }
 
 export const int32At = (bytes: Uint8Array, start: number): number =>

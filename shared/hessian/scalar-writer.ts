@@ -81,23 +81,29 @@ export class ScalarWriter {
   }
 
   string(text: string): void {
-    if (text.length > STRING_CHUNK) this.reserve(text.length + 4 * STRING_CHUNK);
+    const { length } = text;
+    if (length > STRING_CHUNK) return this.#chunks(text);
+    if (length < 32) this.byte(length);
+    else if (length < 1024) this.code8(0x30 + (length >> 8), length);
+    else this.code16(0x53, length);
+    this.#text(text, length);
+  }
+
+  #chunks(text: string): void {
+    this.reserve(text.length + 4 * STRING_CHUNK);
     while (text.length > STRING_CHUNK) {
       // As in Java, a chunk does not end between the halves of a surrogate pair.
       const length = text.charCodeAt(STRING_CHUNK - 1) >> 10 === 0x36 ? STRING_CHUNK - 1 : STRING_CHUNK;
       this.code16(0x52, length);
-      this.#text(text.slice(0, length));
+      this.#text(text.slice(0, length), length);
       text = text.slice(length);
     }
-    if (text.length < 32) this.byte(text.length);
-    else if (text.length < 1024) this.code8(0x30 + (text.length >> 8), text.length);
-    else this.code16(0x53, text.length);
-    this.#text(text);
+    this.string(text);
   }
 
-  #text(text: string): void {
-    this.reserve(3 * text.length);
-    this.#position = encodeText(text, this.#bytes, this.#position);
+  #text(text: string, length: number): void {
+    this.reserve(3 * length);
+    this.#position = encodeText(text, length, this.#bytes, this.#position);
   }
 
   code8(code: number, value: number): void {

@@ -7,15 +7,18 @@ const NATIVE_FROM = 48;
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();
 
-/** Writes `text` at `position`, where three bytes per unit are free, and returns where it ends. */
-export function encodeText(text: string, bytes: Uint8Array, position: number): number {
-  const length = text.length;
+// Engines have a dozen kinds of string, and look a method up slowly at a place that has met more than four.
+// oxlint-disable-next-line typescript/unbound-method
+const { charCodeAt } = String.prototype;
+
+/** Writes the `length` units of `text` at `position`, where three bytes for each are free. Returns where they end. */
+export function encodeText(text: string, length: number, bytes: Uint8Array, position: number): number {
   // Only ASCII fits whole into one byte per unit.
   if (length >= NATIVE_FROM && encoder.encodeInto(text, bytes.subarray(position, position + length)).read === length) {
     return position + length;
   }
   for (let i = 0; i < length; i++) {
-    const unit = text.charCodeAt(i);
+    const unit = charCodeAt.call(text, i);
     if (unit < 0x80) {
       bytes[position++] = unit;
       continue;
@@ -30,43 +33,58 @@ export function encodeText(text: string, bytes: Uint8Array, position: number): n
   return position;
 }
 
-/** Returns where `units` of text end. It refuses overlong forms, which Java would read as another character. */
-export function scanText(bytes: Uint8Array, position: number, units: number): number {
+/**
+ * Returns where `units` of text end, and puts them `into` an array if there is one. It refuses overlong forms, which
+ * Java would read as another character.
+ */
+export function scanText(bytes: Uint8Array, position: number, units: number, into?: number[]): number {
   if (position + units > bytes.length) throw new ValueError('the data ends inside a string');
-  if (units >= 256) {
+  if (units >= 256 && !into) {
     const view = new DataView(bytes.buffer, bytes.byteOffset);
     for (; units >= 8 && !((view.getInt32(position) | view.getInt32(position + 4)) & 0x80808080); units -= 8) {
       position += 8;
     }
   }
-  for (; units > 0; units--) {
-    const lead = bytes[position++]!;
-    if (lead < 0x80) continue;
-    // Past the end these bytes are undefined, which fails the tests below.
-    const second = bytes[position++]!;
-    const valid =
-      lead < 0xe0 ? lead >= 0xc2 : lead < 0xf0 && (lead > 0xe0 || second >= 0xa0) && bytes[position++]! >> 6 === 2;
-    if (!valid || second >> 6 !== 2) throw new ValueError('a string is cut short or badly encoded');
+  for (let i = 0; i < units; i++) {
+    let unit = bytes[position++]!;
+    // Past the end a byte is undefined, which is not below 0x80 and is no continuation either.
+    if (!(unit < 0x80)) {
+      const isLong = unit >> 4 === 0xe;
+      const second = bytes[position++]! ^ 0x80;
+      const third = isLong ? bytes[position++]! ^ 0x80 : 0;
+      const hasLead = isLong || unit >> 5 === 6;
+      unit = isLong ? ((unit & 0x0f) << 12) | (second << 6) | third : ((unit & 0x1f) << 6) | second;
+      if (!hasLead || (second | third) > 0x3f || unit < (isLong ? 0x800 : 0x80)) {
+        throw new ValueError('a string is cut short or badly encoded');
+      }
+    }
+    if (into) into[i] = unit;
   }
   return position;
 }
 
-/** Decodes text that `scanText` has accepted. */
-export function decodeText(bytes: Uint8Array, position: number, end: number, units: number): string {
-  if (units >= NATIVE_FROM && end - position === units) return decoder.decode(bytes.subarray(position, end));
-  let text = '';
-  while (units > 0) {
-    // In blocks, because each unit becomes an argument on the stack.
-    // oxlint-disable-next-line no-new-array -- a length, and the fastest way to give one
-    const block = new Array<number>(Math.min(units, 4096));
-    for (let i = 0; i < block.length; i++) {
-      const lead = bytes[position++]!;
-      if (lead < 0x80) block[i] = lead;
-      else if (lead < 0xe0) block[i] = ((lead & 0x1f) << 6) | (bytes[position++]! & 0x3f);
-      else block[i] = ((lead & 0x0f) << 12) | ((bytes[position++]! & 0x3f) << 6) | (bytes[position++]! & 0x3f);
-    }
-    text += String.fromCharCode.apply(null, block);
-    units -= block.length;
+const BLOCK = 128;
+/** One array of each length, used again and again: `fromCharCode` takes all of an array, and copies it. */
+const blocks = Array.from({ length: BLOCK + 1 }, (_, length) => [...new Uint8Array(length)]);
+
+interface Cursor {
+  readonly bytes: Uint8Array;
+  position: number;
+}
+
+/** Reads `units` of text, and moves the cursor past them. */
+export function decodeText(cursor: Cursor, units: number): string {
+  const { bytes, position } = cursor;
+  if (units >= NATIVE_FROM && scanText(bytes, position, units) === position + units) {
+    return decoder.decode(bytes.subarray(position, (cursor.position += units)));
   }
-  return text;
+  let text = '';
+  for (; units > BLOCK; units -= BLOCK) text += decodeBlock(cursor, BLOCK);
+  return text + decodeBlock(cursor, units);
+}
+
+export function decodeBlock(cursor: Cursor, units: number): string {
+  const block = blocks[units]!;
+  cursor.position = scanText(cursor.bytes, cursor.position, units, block);
+  return String.fromCharCode(...block);
 }

@@ -18,6 +18,7 @@ import { Fields } from './fields.ts';
 import {
   type AnyType,
   createType,
+  derive,
   isRecord,
   isWrapper,
   type JavaType,
@@ -137,7 +138,7 @@ function writeObject(writer: Writer, value: Record<string, unknown>, className: 
 /** A class that is known by name alone: the name is sent, and the fields go as they are. */
 function openClass(className: string): AnyType {
   if (/^java\.(lang\.(Object|Number|CharSequence|Comparable)|io\.Serializable)$/.test(className)) {
-    return { ...any, javaName: () => className };
+    return derive(any, { javaName: () => className });
   }
   return createType(className, { kind: 'open', className }, readAny, function (writer, value) {
     if (value instanceof Error || isWrapper(value)) any.write(writer, value);

@@ -2,7 +2,7 @@ import { ValueError } from '../errors.ts';
 import { readMilliseconds, writeMilliseconds } from '../hessian/optional-scalars.ts';
 import type { Reader } from '../hessian/reader.ts';
 import { parseInstant } from './iso.ts';
-import { type AnyType, createType, type JavaType, type WireForm, writeOther } from './java-type.ts';
+import { type AnyType, createType, derive, type JavaType, type WireForm, writeOther } from './java-type.ts';
 import { required, type ValueType, valueClass } from './value-class.ts';
 import { HESSIAN, readForm } from './wire-form.ts';
 
@@ -42,7 +42,7 @@ function dateClass(javaName: string, wireClass = javaName, field = 'value'): Val
     fromFields: (fields) => fields[field]!,
     toFields: (value) => toDate(value) && { [field]: value },
   });
-  return { ...type, read: readDate };
+  return derive(type, { read: readDate });
 }
 
 export const sqlDate = dateClass('java.sql.Date');

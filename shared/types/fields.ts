@@ -2,7 +2,7 @@ import { at, show, ValueError } from '../errors.ts';
 import type { ClassDefinition, Reader } from '../hessian/reader.ts';
 import { skipValue } from '../hessian/skip.ts';
 import { ClassLayout, type Writer } from '../hessian/writer.ts';
-import { memoize } from '../memo.ts';
+import { intern, memoize } from '../memo.ts';
 import { type AnyType, type FieldsCodec, type FieldTypes, setOwn } from './java-type.ts';
 
 /** How to write the objects that have these keys, in this order. */
@@ -21,6 +21,7 @@ export class Fields implements FieldsCodec {
   readonly #planFor = memoize((keys) => this.#planWrite(JSON.parse(keys)), 64);
   #lastPlan: WritePlan | undefined;
   #lastDefinition: ClassDefinition | undefined;
+  #lastNames: readonly string[] = [];
   #lastTypes: readonly (AnyType | undefined)[] = [];
 
   /** Without a type for the `others`, a field that `types` lacks is skipped when read and refused when written. */
@@ -31,12 +32,13 @@ export class Fields implements FieldsCodec {
   }
 
   read(reader: Reader, definition: ClassDefinition, target: Record<string, unknown>): Record<string, unknown> {
-    const names = definition.fields;
     if (definition !== this.#lastDefinition) {
-      this.#require(names);
-      this.#lastTypes = names.map((name) => this.#typeOf(name));
+      this.#require(definition.fields);
+      this.#lastNames = definition.fields.map(intern);
+      this.#lastTypes = definition.fields.map((name) => this.#typeOf(name));
       this.#lastDefinition = definition;
     }
+    const names = this.#lastNames;
     const types = this.#lastTypes;
     let i = 0;
     try {

@@ -87,6 +87,10 @@ export function createType<Out, In = Out>(
   return { javaName: name, nullable: !box, box, shape, read, write };
 }
 
+/** A changed copy. Made by `createType`, so that all types have one layout and a call of `read` stays quick. */
+export const derive = <T extends AnyType>(type: T, changes: Partial<T>): T =>
+  Object.assign(createType('', type.shape, type.read, type.write), type, changes);
+
 export const shapeOf = ({ shape }: AnyType): Exclude<Shape, { kind: 'lazy' }> =>
   shape.kind === 'lazy' ? shapeOf(shape.resolve()) : shape;
 

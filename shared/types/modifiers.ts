@@ -2,6 +2,7 @@ import { checkType } from './checks.ts';
 import {
   type AnyType,
   createType,
+  derive,
   type Input,
   type JavaType,
   type Output,
@@ -16,17 +17,17 @@ export type Boxed<T> = T extends { readonly box: string } ? JavaType<Output<T> |
 export function boxed<T extends AnyType>(type: T): Boxed<T> {
   checkType(type, 'an element');
   const { box } = type;
-  return (box ? { ...type, javaName: () => box, nullable: true, box: undefined } : type) as Boxed<T>;
+  return (box ? derive<AnyType>(type, { javaName: () => box, nullable: true, box: undefined }) : type) as Boxed<T>;
 }
 
 /** Takes null out of a type, and checks that in both directions. As a field, it must also be present. */
 export function nonNull<Out, In>(type: JavaType<Out, In>): JavaType<NonNullable<Out>, NonNullable<In>> {
-  return { ...type, nullable: false, box: undefined } as JavaType<NonNullable<Out>, NonNullable<In>>;
+  return derive(type, { nullable: false, box: undefined }) as JavaType<NonNullable<Out>, NonNullable<In>>;
 }
 
 /** The values of `type` for a parameter that Java declares as another class, as it does with an erased `T`. */
 export function declared<T extends AnyType>(javaName: string, type: T): Boxed<T> {
-  return { ...boxed(type), javaName: () => javaName };
+  return derive<AnyType>(boxed(type), { javaName: () => javaName }) as Boxed<T>;
 }
 
 /** A type that is defined further down, or is the one being defined. */

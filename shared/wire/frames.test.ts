@@ -158,7 +158,7 @@ describe('the splitter', () => {
     const found = [];
     const splitter = new FrameSplitter(payload, (frame) => found.push(frame));
     for (const [i, start] of [0, ...cuts].entries()) splitter.push(bytes.subarray(start, cuts[i]));
-    expect(splitter.held).toBe(0);
+    expect(splitter.partial).toBeUndefined();
     return found;
   }
 

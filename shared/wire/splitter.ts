@@ -9,19 +9,14 @@ import { Frame, HEADER_LENGTH } from './frame.ts';
 export class FrameSplitter {
   payload: number;
   readonly #onFrame: (frame: Frame) => void;
-  /** The header or the frame that is being gathered. */
-  #partial: Uint8Array | undefined;
-  #filled = 0;
+  /** The header or the frame that is being gathered, and how much of it has come. */
+  partial: Uint8Array | undefined;
+  filled = 0;
   #toSkip = 0;
 
   constructor(payload: number, onFrame: (frame: Frame) => void) {
     this.payload = payload;
     this.#onFrame = onFrame;
-  }
-
-  /** The memory set aside for an unfinished frame. */
-  get held(): number {
-    return this.#partial?.length ?? 0;
   }
 
   /** Throws if the stream is not Dubbo's. There is no way back into step after that. */
@@ -33,10 +28,10 @@ export class FrameSplitter {
         const skipped = Math.min(this.#toSkip, available);
         this.#toSkip -= skipped;
         position += skipped;
-      } else if (this.#partial) position += this.#gather(this.#partial, chunk.subarray(position));
+      } else if (this.partial) position += this.#gather(this.partial, chunk.subarray(position));
       else {
         const length = available < HEADER_LENGTH ? Infinity : HEADER_LENGTH + bodyLength(chunk, position);
-        if (length > available || length > HEADER_LENGTH + this.payload) this.#partial = new Uint8Array(HEADER_LENGTH);
+        if (length > available || length > HEADER_LENGTH + this.payload) this.partial = new Uint8Array(HEADER_LENGTH);
         else {
           // Not `subarray`, which would give Node's slower subclass for its chunks.
           const bytes = new Uint8Array(chunk.buffer, chunk.byteOffset + position, length);
@@ -48,21 +43,21 @@ export class FrameSplitter {
   }
 
   #gather(partial: Uint8Array, source: Uint8Array): number {
-    const taken = Math.min(source.length, partial.length - this.#filled);
-    partial.set(source.subarray(0, taken), this.#filled);
-    this.#filled += taken;
+    const taken = Math.min(source.length, partial.length - this.filled);
+    partial.set(source.subarray(0, taken), this.filled);
+    this.filled += taken;
     // A few bytes of something else should not pass for the start of a header.
     if (partial[0] !== 0xda) throw notDubbo();
-    if (this.#filled < partial.length) return taken;
+    if (this.filled < partial.length) return taken;
 
     const missing = HEADER_LENGTH + bodyLength(partial, 0) - partial.length;
     if (missing && missing <= this.payload) {
-      this.#partial = new Uint8Array(HEADER_LENGTH + missing);
-      this.#partial.set(partial);
+      this.partial = new Uint8Array(HEADER_LENGTH + missing);
+      this.partial.set(partial);
     } else {
       this.#toSkip = missing;
-      this.#partial = undefined;
-      this.#filled = 0;
+      this.partial = undefined;
+      this.filled = 0;
       this.#onFrame(new Frame(partial));
     }
     return taken;
