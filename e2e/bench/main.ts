@@ -1,4 +1,4 @@
-// npm run bench -- [section…] [--rounds 5] [--seconds 1] [--chart docs/performance.svg]
+// npm run bench -- [section…] [--rounds 15] [--seconds 0.4] [--chart docs/performance.svg]
 import { writeFile } from 'node:fs/promises';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
@@ -19,15 +19,15 @@ const sections = { codec, direct, bridge, mixed, browser, scale };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    rounds: { type: 'string', default: '5' },
-    seconds: { type: 'string', default: '1' },
+    rounds: { type: 'string', default: '15' },
+    seconds: { type: 'string', default: '0.4' },
     chart: { type: 'string' },
   },
 });
 const [rounds, seconds] = [Number(values.rounds), Number(values.seconds)];
 if (!(rounds >= 1 && seconds > 0) || positionals.some((name) => !(name in sections))) {
   console.error(
-    `Usage: npm run bench -- [${Object.keys(sections).join('] [')}] [--rounds 5] [--seconds 1] [--chart FILE]`,
+    `Usage: npm run bench -- [${Object.keys(sections).join('] [')}] [--rounds 15] [--seconds 0.4] [--chart FILE]`,
   );
   process.exit(2);
 }

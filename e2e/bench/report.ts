@@ -55,10 +55,11 @@ export const middle = (values: readonly number[]): string => figure(median(value
 export const ratios = (over: readonly number[], under: readonly number[]): number[] =>
   over.map((value, i) => value / under[i]!);
 
-/** The median ratio, and the least and the greatest. */
+/** The median ratio, and the range of the middle half of the rounds. */
 export function ratio(over: readonly number[], under: readonly number[]): string {
-  const all = ratios(over, under);
-  return `**${median(all).toFixed(2)}** (${Math.min(...all).toFixed(2)}–${Math.max(...all).toFixed(2)})`;
+  const sorted = ratios(over, under).sort((a, b) => a - b);
+  const quarter = sorted.length >> 2;
+  return `**${median(sorted).toFixed(2)}** (${sorted[quarter]!.toFixed(2)}–${sorted.at(-1 - quarter)!.toFixed(2)})`;
 }
 
 export const COST_COLUMNS = ['CPU µs per call', 'Calls/s', 'p50 µs', 'p99 µs'];

@@ -43,7 +43,7 @@ export const makeRow = (index: number): Row => ({
 });
 
 export const rows = Array.from({ length: 100 }, (_, index) => makeRow(index));
-export const TEXT = 'Hello, world';
+const TEXT = 'Hello, world';
 export const LARGE = 500 * 1024;
 
 export type Method = keyof typeof Bench.methods;

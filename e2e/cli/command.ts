@@ -5,7 +5,7 @@ import { Child } from '../support/process.ts';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** Node's arguments for the command, from its sources. */
-export const COMMAND = ['--import', 'tsx', 'bridge/cli/main.ts'];
+const COMMAND = ['--import', 'tsx', 'bridge/cli/main.ts'];
 
 export interface Outcome {
   readonly code: number | string;

@@ -103,8 +103,10 @@ describeWith('java').each(DUBBO_VERSIONS)('Dubbo %s', (version) => {
 
   test('the executes limit refuses a call before it runs', async () => {
     const exclusive = connectDirectly(java.url).service(Exclusive);
-    const outcomes = await Promise.all(times(2, () => exclusive.run('executes', 400).catch((error) => error)));
-    expect(outcomes).toContainEqual(expect.objectContaining({ code: 'overloaded', mayHaveRun: false }));
+    // Not both at once: Dubbo 2.5.3 checks the count and raises it in two steps.
+    exclusive.run('executes', 30_000, { timeout: 30_000 }).catch(() => {});
+    await waitFor(async () => (await runs('executes')) === 1);
+    await expect(exclusive.run('executes', 0)).rejects.toMatchObject({ code: 'overloaded', mayHaveRun: false });
     expect(await runs('executes')).toBe(1);
   });
 

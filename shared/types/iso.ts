@@ -2,6 +2,7 @@
 // date by whole 400-year cycles, after which the calendar repeats.
 const CYCLE_DAYS = 146_097;
 const DAY = 86_400_000;
+const MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
 export const pad = (value: number, width = 2): string => String(value).padStart(width, '0');
 
@@ -13,11 +14,13 @@ export const formatDate = (year: number, month: number, day: number): string =>
 /** Nothing, or three, six or nine digits. */
 const formatFraction = (nanos: number): string => (nanos ? `.${pad(nanos, 9).replace(/(000)+$/, '')}` : '');
 
-export const parseFraction = (digits = ''): number => Number(digits.padEnd(9, '0'));
+const parseFraction = (digits = ''): number => Number(digits.padEnd(9, '0'));
 
 export function formatTime(secondOfDay: number, nanos: number, alwaysSeconds = false): string {
-  const clock = new Date(secondOfDay * 1000).toISOString();
-  return clock.slice(11, alwaysSeconds || nanos || secondOfDay % 60 ? 19 : 16) + formatFraction(nanos);
+  const clock = `${pad(Math.floor(secondOfDay / 3600))}:${pad(Math.floor(secondOfDay / 60) % 60)}`;
+  return alwaysSeconds || nanos || secondOfDay % 60
+    ? `${clock}:${pad(secondOfDay % 60)}${formatFraction(nanos)}`
+    : clock;
 }
 
 export const formatOffset = (seconds: number): string =>
@@ -35,7 +38,7 @@ export interface DateParts {
   day: number;
 }
 
-export function toEpochDay({ year, month, day }: DateParts): number {
+function toEpochDay({ year, month, day }: DateParts): number {
   const cycles = Math.floor(year / 400) - 5;
   return Date.UTC(year - 400 * cycles, month - 1, day) / DAY + cycles * CYCLE_DAYS;
 }
@@ -44,8 +47,9 @@ export function parseDate(text: unknown): DateParts | undefined {
   const match = typeof text === 'string' && /^([-+]?\d{4,9})-(\d\d)-(\d\d)$/.exec(text);
   if (!match) return undefined;
   const date = { year: Number(match[1]), month: Number(match[2]), day: Number(match[3]) };
-  // 30 February rolls over into March.
-  return formatEpochDay(toEpochDay(date)).endsWith(text.slice(-6)) ? date : undefined;
+  const { year, month, day } = date;
+  const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  return day >= 1 && day <= (month === 2 && isLeap ? 29 : MONTH_DAYS[month - 1]!) ? date : undefined;
 }
 
 export interface TimeParts {

@@ -102,7 +102,7 @@ function valuePlan(type: AnyType, shape: ValueShape): ClassPlan {
       // A valid value is one that gives the same fields again: hour 25 would come back as hour 1.
       const text = shape.fromFields(values as never) as string;
       const again = shape.toFields(text) as Record<string, unknown> | undefined;
-      const isValid = again && Object.entries(values).every(([name, value]) => again[name] === value);
+      const isValid = again && Object.keys(values).every((name) => again[name] === values[name]);
       if (!isValid || (type.javaName() === 'java.math.BigDecimal' && HUGE_EXPONENT.test(text)))
         throw misfit(show(text), type);
       return text;

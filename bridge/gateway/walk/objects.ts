@@ -1,7 +1,7 @@
 import { at, ValueError, withArticle } from '../../../shared/errors.ts';
 import type { ClassDefinition } from '../../../shared/hessian/reader.ts';
 import { fieldStep } from '../../../shared/types/fields.ts';
-import { type AnyType, misfit, shapeOf } from '../../../shared/types/java-type.ts';
+import { type AnyType, misfit, setOwn, shapeOf } from '../../../shared/types/java-type.ts';
 import { type ClassPlan, fieldType, planFor, requireFields } from './class-plans.ts';
 import type { Extent, WalkReader } from './walk-reader.ts';
 import type { Walk, Walker, Walkers } from './walker.ts';
@@ -32,7 +32,7 @@ export class ObjectWalk {
     const { plan, fields } = this.#prepared.get(definition) ?? this.#prepare(definition);
     const names = definition.fields;
     if (leafOnly && !plan.verify && names.join() !== 'name') throw objectAsKey();
-    const values = plan.verify && Object.create(null);
+    const values: Values = plan.verify && {};
     let i = 0;
     try {
       for (; i < fields.length; i++) {
@@ -55,7 +55,7 @@ export class ObjectWalk {
     reader.mapHeader();
     if (reader.typeName && reader.typeName !== className) throw misfit('a map', this.#declared);
     const plan = planFor(this.#declared, className, this.#walkers.policy);
-    const values = plan.verify && Object.create(null);
+    const values: Values = plan.verify && {};
     const names: string[] = [];
     while (!reader.atEnd()) {
       const name = reader.string();
@@ -98,7 +98,7 @@ function keep(values: Values, name: string, field: Walker, reader: WalkReader): 
   if (kind === 'any') value = reader.string();
   else if (kind === 'string' || kind === 'int' || kind === 'long') value = field.type.read(reader);
   else value = (field.read(reader) as Extent | undefined)?.value;
-  if (values) values[name] = value;
+  if (values) setOwn(values, name, value);
 }
 
 function finish(reader: WalkReader, extent: Extent, { verify }: ClassPlan, values: Values): Extent {

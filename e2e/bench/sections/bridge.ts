@@ -38,6 +38,9 @@ export async function bridge({ providerPort, rounds, seconds }: Plan): Promise<C
     );
   };
 
+  // The provider's compiler first, in case this section runs alone.
+  await driver.frames(ports.get(pipe)!, false, 'getRows', { inFlight: 64, seconds: 10 * seconds });
+
   const table: string[][] = [];
   const comparisons: Comparison[] = [];
   for (const method of Object.keys(labels) as Method[]) {

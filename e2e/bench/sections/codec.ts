@@ -25,10 +25,14 @@ export async function codec({ rounds, seconds }: Plan): Promise<Comparison[]> {
       json: turn('json'),
     });
     const label = caseLabel(which);
-    const best = median(hessian) < median(compiling) ? hessian : compiling;
     times.push([label, ...[typed, untyped, hessian, compiling, json].map(middle)]);
-    rates.push([label, ratio(best, typed), ratio(best, untyped), ratio(json, typed)]);
-    comparisons.push({ label: `Codec: ${label}`, peer: 'hessian.js', share: median(ratios(typed, best)) });
+    rates.push([
+      label,
+      ...[hessian, compiling].flatMap((peer) => [ratio(peer, typed), ratio(peer, untyped)]),
+      ratio(json, typed),
+    ]);
+    const best = median(hessian) < median(compiling) ? hessian : compiling;
+    comparisons.push({ label: `Codec: ${label}`, peer: 'hessian.js at its best', share: median(ratios(typed, best)) });
   }
   printTable(
     'Codec, µs per operation',
@@ -37,7 +41,14 @@ export async function codec({ rounds, seconds }: Plan): Promise<Comparison[]> {
   );
   printTable(
     'Codec, our rate over theirs',
-    ['', 'Typed / best hessian.js', 'No definition / best hessian.js', 'Typed / JSON'],
+    [
+      '',
+      'Typed / hessian.js',
+      'No definition / hessian.js',
+      'Typed / compiling',
+      'No definition / compiling',
+      'Typed / JSON',
+    ],
     rates,
   );
   return comparisons;

@@ -34,7 +34,7 @@ export async function direct({ providerPort, rounds, seconds }: Plan): Promise<C
     const load = { inFlight: inFlightFor(method), seconds };
     const turn = (caller: Caller) => () => costOf(caller, () => caller.run(method, load));
     // The JVMs need longer than the rounds give them.
-    await java.run(method, { ...load, seconds: 5 * seconds });
+    await java.run(method, { ...load, seconds: 20 * seconds });
     // Sending a byte[] as `[B` hangs one Node peer and throws in the other.
     const nodePeers = method === 'sendBytes' ? {} : { 'dubbo2.js': turn(dubbo2), 'sofa-rpc-node': turn(sofa) };
     const costs = await inTurns<string, Cost>(rounds, {
