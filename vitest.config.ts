@@ -3,7 +3,14 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     projects: [
-      { test: { name: 'unit', include: ['{shared,client,bridge,demo-web}/**/*.test.ts'] } },
+      {
+        test: {
+          name: 'unit',
+          include: ['{shared,client,bridge,demo-web}/**/*.test.ts'],
+          // They mostly wait on sockets and timers, so more workers than cores is quicker.
+          maxWorkers: 4,
+        },
+      },
       {
         test: {
           name: 'e2e',

@@ -69,11 +69,11 @@ export function createClientWith(dial: Dial, defaults: ClientOptions): Client {
 
   const send: Invoke = (invocation) =>
     attempt(invocation, () => {
-      const request = encoder.encode(invocation);
-      return new Promise((resolve) => {
-        const call = new PendingCall(request, invocation, resolve);
-        if (!call.settled) transport.send(call);
-      });
+      let resolve!: (value: unknown) => void;
+      const result = new Promise((settle) => (resolve = settle));
+      const call = new PendingCall(encoder.encode(invocation), invocation, resolve);
+      if (!call.settled) transport.send(call);
+      return result;
     });
   // Each layer is async, so that one that throws rejects.
   const invoke = interceptors.reduceRight<Invoke>((next, interceptor) => {

@@ -35,11 +35,15 @@ export function serveCommands<C extends Commands>(commands: C): C {
 }
 
 /** Starts the compiled form of `workers/<name>.ts`. It takes one command at a time. */
-export function startWorker<C extends Commands>(name: string, env: NodeJS.ProcessEnv = {}): Worker<C> {
+export function startWorker<C extends Commands>(
+  name: string,
+  env: NodeJS.ProcessEnv = {},
+  nodeFlags: string[] = [],
+): Worker<C> {
   const file = fileURLToPath(new URL(`../.cache/bench/e2e/bench/workers/${name}.js`, import.meta.url));
   const peers = fileURLToPath(new URL('peers/package.json', import.meta.url));
   const child = fork(file, {
-    execArgv: ['--expose-gc', ...(process.env.BENCH_NODE_OPTIONS?.split(' ') ?? [])],
+    execArgv: ['--expose-gc', ...nodeFlags, ...(process.env.BENCH_NODE_OPTIONS?.split(' ') ?? [])],
     env: { ...process.env, NODE_ENV: 'production', BENCH_PEERS: peers, ...env },
     serialization: 'advanced',
   });

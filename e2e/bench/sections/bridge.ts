@@ -18,6 +18,9 @@ import type { commands as driverCommands } from '../workers/driver.ts';
 import type { commands } from '../workers/middle.ts';
 import { inFlightFor, labels, type Method } from '../workloads.ts';
 
+/** With large bodies, V8 otherwise spends much of the time on full collections of a small heap. */
+const ROOMY_HEAP = '--initial-old-space-size=256';
+
 export async function bridge({ providerPort, rounds, seconds }: Plan): Promise<Comparison[]> {
   using driver = startWorker<typeof driverCommands>('driver');
   using ours = startWorker<typeof commands>('middle');
@@ -25,7 +28,11 @@ export async function bridge({ providerPort, rounds, seconds }: Plan): Promise<C
   using pipe = startWorker<typeof commands>('middle', { WS_NO_BUFFER_UTIL: '1' });
   using nativePipe = startWorker<typeof commands>('middle');
   using http = startWorker<typeof commands>('middle');
+  using roomyOurs = startWorker<typeof commands>('middle', {}, [ROOMY_HEAP]);
+  using roomyPipe = startWorker<typeof commands>('middle', { WS_NO_BUFFER_UTIL: '1' }, [ROOMY_HEAP]);
   const ports = new Map([
+    [roomyOurs, await roomyOurs.listen('bridge', providerPort)],
+    [roomyPipe, await roomyPipe.listen('pipe', providerPort)],
     [ours, await ours.listen('bridge', providerPort)],
     [pipe, await pipe.listen('pipe', providerPort)],
     [nativePipe, await nativePipe.listen('pipe', providerPort)],
@@ -34,7 +41,9 @@ export async function bridge({ providerPort, rounds, seconds }: Plan): Promise<C
   const turn = (worker: typeof ours, method: Method, inFlight: number) => (): Promise<Cost> => {
     const [port, load] = [ports.get(worker)!, { inFlight, seconds }];
     return costOf(worker, () =>
-      worker === http ? driver.json(port, method, load) : driver.frames(port, worker === ours, method, load),
+      worker === http
+        ? driver.json(port, method, load)
+        : driver.frames(port, worker === ours || worker === roomyOurs, method, load),
     );
   };
 
@@ -68,11 +77,26 @@ export async function bridge({ providerPort, rounds, seconds }: Plan): Promise<C
   }
   printTable('In the middle', ['', '', ...COST_COLUMNS, 'Our CPU over theirs'], table);
 
+  const roomy: string[][] = [];
+  for (const method of ['sendBytes', 'getBytes'] as const) {
+    const inFlight = inFlightFor(method);
+    const costs = await inTurns(rounds, {
+      ours: turn(roomyOurs, method, inFlight),
+      pipe: turn(roomyPipe, method, inFlight),
+    });
+    roomy.push(sideBySide(labels[method], pluck(costs.ours, 'cpu'), pluck(costs.pipe, 'cpu')));
+  }
+  printTable(`Both with \`${ROOMY_HEAP}\`, CPU µs per call`, ['', 'Bridge', 'Blind pipe', 'Ratio'], roomy);
+
   const alone = await inTurns(rounds, { ours: turn(ours, 'echo', 1), pipe: turn(pipe, 'echo', 1) });
-  const row = (key: 'p50' | 'p99'): string[] => {
-    const [a, b] = [pluck(alone.ours, key), pluck(alone.pipe, key)];
-    return [key, middle(a), middle(b), ratio(a, b)];
-  };
+  const row = (key: 'p50' | 'p99'): string[] => sideBySide(key, pluck(alone.ours, key), pluck(alone.pipe, key));
   printTable('One call at a time, µs', ['', 'Bridge', 'Blind pipe', 'Ratio'], [row('p50'), row('p99')]);
   return comparisons;
 }
+
+const sideBySide = (label: string, ours: number[], theirs: number[]): string[] => [
+  label,
+  middle(ours),
+  middle(theirs),
+  ratio(ours, theirs),
+];
