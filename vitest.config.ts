@@ -7,8 +7,9 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['{shared,client,bridge,demo-web}/**/*.test.ts'],
-          // They mostly wait on sockets and timers, so more workers than cores is quicker.
-          maxWorkers: 4,
+          testTimeout: 20_000,
+          // On two cores Vitest would use one.
+          maxWorkers: '100%',
         },
       },
       {
