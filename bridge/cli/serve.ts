@@ -3,6 +3,7 @@ import { createBridge } from '../bridge.ts';
 import type { Logger } from '../logger.ts';
 import { readConfigFile } from './config/file.ts';
 import { type Layer, resolveOptions, type ServeOptions } from './config/layers.ts';
+import { undefinedNames } from './config/undefined-names.ts';
 import { fail } from './exit.ts';
 import { createLogger } from './log.ts';
 
@@ -18,6 +19,8 @@ export async function loadBridgeOptions(files: readonly string[], flags: readonl
 
   const onWarning = (reason: string): void => logger.warn({ reason }, 'the API is incomplete');
   const definitions = api.length ? await (await import('../generate/index.ts')).loadApi(api, { onWarning }) : [];
+  const names = api.length ? undefinedNames(options.expose, definitions) : [];
+  if (names.length) logger.warn({ names }, 'these are exposed, but --api does not define them');
   return { ...options, definitions, logger };
 }
 

@@ -1,4 +1,5 @@
 // From jars and registries to the model: which interfaces are services, and what their types are.
+import { DubboError } from '../../shared/errors.ts';
 import { isJavaName } from '../../shared/types/checks.ts';
 import type { ClassFile } from './class-file.ts';
 import { classRef, type JavaClass, sortedBy, type Warn } from './declarations.ts';
@@ -27,6 +28,8 @@ export async function readApi(
   const jars: Jar[] = [];
   const registries: Published[] = [];
   for (const source of sources) {
+    if (/^dubbo:\/\//i.test(source))
+      throw new DubboError('invalid_argument', 'a provider does not tell its types: name its API jar or its registry');
     if (!isRegistry(source)) jars.push(await readJar(source, warn));
     else registries.push(await (await import('./registry.ts')).readRegistry(source, include.covers, warn));
   }

@@ -36,8 +36,11 @@ export class Include {
   check(found: readonly string[], sources: readonly string[], warn: Warn): void {
     const idle = [...this.#patterns].filter(([, matches]) => !found.some(matches)).map(([pattern]) => pattern);
     const place = redactSecrets(sources.join(', '));
-    if (!found.length)
-      throw new DubboError('not_found', `no service${idle.length ? ` like ${idle.join(' or ')}` : ''} in ${place}`);
-    for (const pattern of idle) warn(`no service like ${pattern} in ${place}`);
+    const lacking = (patterns: readonly string[]): string => {
+      const hint = patterns.some((pattern) => !/[.*]/.test(pattern)) ? '; write the name with its package' : '';
+      return `no service${patterns.length ? ` like ${patterns.join(' or ')}` : ''} in ${place}${hint}`;
+    };
+    if (!found.length) throw new DubboError('not_found', lacking(idle));
+    for (const pattern of idle) warn(lacking([pattern]));
   }
 }

@@ -1,7 +1,9 @@
 // Jars and published definitions are read into Java's declarations (`declarations.ts`), which are resolved into one
 // model (`model.ts`), which is either printed or built.
+import { z } from 'zod';
 import { DubboError } from '../../shared/errors.ts';
 import type { ServiceDefinition } from '../../shared/service.ts';
+import { validate } from '../validate.ts';
 import type { Coordinates } from './api.ts';
 import type { Warn } from './declarations.ts';
 import { Include } from './include.ts';
@@ -14,10 +16,15 @@ export interface ApiOptions {
   onWarning?: ((message: string) => void) | undefined;
 }
 
+const names = z.array(z.string());
+const optionsSchema = z.strictObject({ include: names.optional(), onWarning: z.function().optional() });
+
 const isModule = (source: string): boolean => /\.[cm]?[jt]s$/.test(source);
 
 /** The definitions in jars, in a registry, or in modules that export some. Those of modules come first. */
 export async function loadApi(sources: readonly string[], options: ApiOptions = {}): Promise<ServiceDefinition[]> {
+  validate(names, sources, 'loadApi: sources');
+  validate(optionsSchema, options, 'loadApi');
   const [include, warn] = prepare(options);
   const definitions: ServiceDefinition[] = [];
   for (const path of sources.filter(isModule)) {

@@ -65,6 +65,7 @@ function readArchive(archive: Uint8Array, warn: Warn): Jar {
   const libraries = unpack(archive, LIBRARY, MAX_JAR);
   const application = files.filter(([name]) => APPLICATION.test(name));
   if (!application.length && !libraries.length) {
+    if (!files.length) warn('it has no class files; sources and Javadoc are not read');
     const classes = parse(files);
     return { classes, offered: classes.map(({ name }) => name) };
   }

@@ -154,11 +154,24 @@ describe('bad input', () => {
   });
 
   test('a jar without services is an error', async () => {
-    await expect(run(zipSync({ 'Shapes.java': new Uint8Array() }))).rejects.toMatchObject({ code: 'not_found' });
+    const onWarning = vi.fn();
+    const sources = save(zipSync({ 'Shapes.java': new Uint8Array() }));
+    await expect(generate([sources], { onWarning })).rejects.toMatchObject({ code: 'not_found' });
+    expect(onWarning.mock.calls).toEqual([[expect.stringContaining('it has no class files')]]);
+  });
+
+  test.each([
+    ['api.jar', {}, 'loadApi: sources: Invalid input: expected array'],
+    [['api.jar'], { include: 'modern.*' }, 'loadApi: include: Invalid input: expected array'],
+    [['api.jar'], { includes: [] }, 'loadApi: unknown option "includes"'],
+    [['dubbo://127.0.0.1:20880'], {}, 'a provider does not tell its types'],
+  ])('loadApi(%j, %j) says what is wrong', async (sources, options, message) => {
+    await expect(loadApi(sources, options)).rejects.toThrow(message);
   });
 
   test('an include that is malformed or finds nothing is named', async () => {
     await expect(run(JAR, ['modern.Sh*'])).rejects.toThrow('"modern.Sh*" is not like');
+    await expect(run(JAR, ['Shapes'])).rejects.toThrow('write the name with its package');
     await expect(run(JAR, ['other.*'])).rejects.toThrow('no service like other.* in');
     expect((await run(JAR, ['modern.*', 'other.*'])).warnings).toEqual([expect.stringContaining('like other.* in')]);
   });
@@ -186,6 +199,7 @@ test('only a generated file is replaced, and only by other text', async () => {
   expect(await writeGenerated(path, text)).toBe('wrote');
   expect(await writeGenerated(path, text)).toBe('kept');
   expect(await writeGenerated(path, `${text}\n`)).toBe('wrote');
+  await expect(writeGenerated(directory, text)).rejects.toThrow('it is a directory');
   const handWritten = save('export const mine = 1;', 'ts');
   await expect(writeGenerated(handWritten, text)).rejects.toThrow('it exists, and was not generated');
   expect(readFileSync(handWritten, 'utf8')).toBe('export const mine = 1;');

@@ -8,7 +8,7 @@ export async function writeGenerated(path: string, text: string): Promise<'wrote
   try {
     const present = await readFile(path, 'utf8').catch((error: NodeJS.ErrnoException) => {
       if (error.code === 'ENOENT') return '';
-      throw error;
+      throw error.code === 'EISDIR' ? new Error('it is a directory') : error;
     });
     if (present === text) return 'kept';
     if (present.trim() && !present.includes(GENERATED_MARK)) throw new Error('it exists, and was not generated');

@@ -84,7 +84,7 @@ function untypedCall({ name: service, ...variant }: ServiceId, signature: Signat
   const { name: method } = signature;
   if (!signature.types && words.length) {
     throw usageError(
-      `the parameter types of ${method} are not known: write them, as in '${method}(long, String)', or give --api or --generic`,
+      `found no definition of ${service}: check its full name, or write the types, as in '${method}(long, String)', or give --api or --generic`,
     );
   }
   const types = signature.types?.map(qualify) ?? [];

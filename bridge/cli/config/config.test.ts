@@ -107,7 +107,9 @@ describe('YAML and JSON', () => {
   });
 
   test.each([
-    ['provider: x', 'unknown option "provider"'],
+    ['provider: x', 'unknown option "provider" (Did you mean providers?)'],
+    ['allow-class: x', 'unknown option "allow-class" (Did you mean allowClasses?)'],
+    ['trust_proxy: x', 'unknown option "trust_proxy" (Did you mean trustProxies?)'],
     ['limits: { call: 5 }', 'unknown option "limits.call"'],
     ['logger: x', 'unknown option "logger"'],
     ['port: http', 'port: Invalid input: expected number'],

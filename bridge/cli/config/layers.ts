@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { isRecord } from '../../../shared/types/java-type.ts';
 import { bridgeSchema } from '../../options.ts';
 import { validate } from '../../validate.ts';
+import { usageError } from '../exit.ts';
 import { checkDecoded } from './text.ts';
 import { expandVariables } from './variables.ts';
 
@@ -26,12 +27,24 @@ type Options = Record<string, unknown>;
 
 /** Later layers beat earlier ones. A fault is named with the layer that brought it. */
 export function resolveOptions(layers: readonly Layer[]): ServeOptions {
+  layers.forEach(checkSpelling);
   const options = layers
     .map((layer) => interpret(layer, serveSchema, layer.options, '') as Options)
     .reduce(overlay, {});
   const [issue] = serveSchema.safeParse(options).error?.issues ?? [];
   const path = issue ? [...issue.path, ...(issue.code === 'unrecognized_keys' ? issue.keys.slice(0, 1) : [])] : [];
   return validate(serveSchema, options, sourceOf(layers, path));
+}
+
+const stemOf = (key: string): string => key.toLowerCase().replace(/[-_]|(ies|y|e?s)+$/g, '');
+
+/** People write a key as they know its flag: `allow-class` for `allowClasses`. */
+function checkSpelling({ source, options }: Layer): void {
+  const known = Object.keys(serveSchema.shape);
+  for (const key of Object.keys(options as Options).filter((it) => !known.includes(it))) {
+    const meant = known.find((it) => stemOf(it) === stemOf(key));
+    if (meant) throw usageError(`${source}: unknown option ${JSON.stringify(key)} (Did you mean ${meant}?)`);
+  }
 }
 
 /** The last layer that gave this option or, if it is missing, the one around it. */

@@ -1,0 +1,17 @@
+import type { ServiceDefinition } from '../../../shared/service.ts';
+import { Grant } from '../../gateway/exposure.ts';
+
+/** What `expose` names and the definitions lack: a typo, or a service whose arguments would go unchecked. */
+export function undefinedNames(
+  expose: readonly (string | ServiceDefinition)[],
+  definitions: readonly ServiceDefinition[],
+): string[] {
+  return expose.flatMap((entry) => {
+    const grant = new Grant(entry);
+    const covered = definitions.filter(({ name }) => grant.coversName(name));
+    if (!covered.length) return [grant.text];
+    const methods = covered.flatMap((it) => Object.entries(it.methods).map(([key, { name = key }]) => name));
+    const missing = grant.methods?.filter((method) => method !== '$echo' && !methods.includes(method)) ?? [];
+    return missing.length ? [grant.text.replace(/#.*/, () => `#${missing.join()}`)] : [];
+  });
+}
