@@ -7,6 +7,8 @@ import { fetchDescription } from '../describe.ts';
 import { createClient, DubboError, defineService, j } from '../node.ts';
 import { mockBridge, mockService } from './index.ts';
 
+if (!globalThis.WebSocket) vi.stubGlobal('WebSocket', NodeWebSocket);
+
 const url = 'ws://bridge.invalid/dubbo';
 const User = j.object('com.example.User', { id: j.long, balance: j.bigDecimal, joined: j.date });
 const Watcher = j.callback('com.example.Watcher', { onChange: j.method([j.long], j.string) });
@@ -28,13 +30,19 @@ const users = client.service(Users);
 const failWith = (error) => bridge.use(mockService(Users, { getUser: () => Promise.reject(error) }));
 
 beforeAll(() => {
-  if (!globalThis.WebSocket) vi.stubGlobal('WebSocket', NodeWebSocket);
   server.listen({ onUnhandledRequest: 'error' });
 });
 afterEach(() => bridge.reset());
 afterAll(async () => {
   await client.close();
   server.close();
+});
+
+test('refuses to let calls slip past it where there is no global WebSocket', () => {
+  const present = globalThis.WebSocket;
+  onTestFinished(() => void vi.stubGlobal('WebSocket', present));
+  vi.stubGlobal('WebSocket', undefined);
+  expect(() => mockBridge(url)).toThrow('--experimental-websocket');
 });
 
 test('answers with exact values', async () => {

@@ -35,6 +35,9 @@ export function mockService<M extends Methods>(
 
 /** Answers the clients that connect to `url`, with real frames. Of two mocks of one method, the first wins. */
 export function mockBridge(url: string | RegExp, ...initial: ServiceMock[]): MockBridge {
+  // The client would fall back on `ws`, which msw does not intercept, and a test would call a real bridge.
+  if (typeof WebSocket === 'undefined')
+    throw new DubboError('invalid_argument', 'msw needs a global WebSocket: run Node 20 with --experimental-websocket');
   const connections = new Set<Connection>();
   let mocks = initial;
   let lastPrefix = 0;
