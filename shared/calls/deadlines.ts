@@ -50,13 +50,12 @@ export class Deadlines {
 
   #expire(): void {
     const now = performance.now();
-    let next = Infinity;
-    for (const call of [...this.#calls]) {
+    for (const call of this.#calls.filter(({ deadline }) => deadline <= now)) {
       const outcome = call.mayHaveRun ? 'no reply came' : `still waiting for ${call.waitingFor}`;
-      if (call.deadline <= now) call.fail('timeout', `timed out after ${call.timeout} ms: ${outcome}`);
-      else next = Math.min(next, call.deadline);
+      call.fail('timeout', `timed out after ${call.timeout} ms: ${outcome}`);
     }
     this.#due = Infinity;
-    if (this.size) this.#wakeAt(next);
+    // Only now, since a failure may have started another call.
+    if (this.size) this.#wakeAt(this.#calls.reduce((due, { deadline }) => Math.min(due, deadline), Infinity));
   }
 }
