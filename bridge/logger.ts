@@ -16,4 +16,6 @@ export const silentLogger: Logger = { debug: ignore, info: ignore, warn: ignore,
 export const redactSecrets = (text: string): string =>
   text
     .replace(/((?:token|password|secret|secretKey|accessKey)(?:=|%3D)|incorrect token is )[^\s&,}]+/gi, '$1[redacted]')
-    .replace(/(:\/\/[^\s:/@]{1,200}:)[^\s/@]{1,200}@/g, '$1[redacted]@');
+    .replace(/(:\/\/[^\s:/@]{1,200}:)[^\s/@]{1,200}@/g, '$1[redacted]@')
+    // The same login in the name of a ZooKeeper node.
+    .replace(/(%3A%2F%2F[\w.*+-]{1,200}%3A)(?:(?!%2F)\S){1,600}%40/gi, '$1[redacted]%40');

@@ -98,7 +98,10 @@ describeWith('java')('Nodes in ZooKeeper', () => {
     await write([
       [`${providers}/junk`, ''],
       [`${providers}/%E0%A4%A`, ''],
-      [`${providers}/${encodeURIComponent('dubbo://127.0.0.1:99999/com.example.Greeter?token=hunter2')}`, ''],
+      [
+        `${providers}/${encodeURIComponent('dubbo://ada:hunter2@127.0.0.1:99999/com.example.Greeter?token=hunter2')}`,
+        '',
+      ],
       ['/dubbo/mapping/com.example.Greeter', 'broken,..,a//b'],
       ['/services/broken/one', '{"token":hunter2'],
       ['/services/broken/two', '{"address":"127.0.0.1"}'],

@@ -105,6 +105,12 @@ describe('tags', () => {
     expect(await new Watched({ providers: [at(4, 'dubbo.tag=gray')] }).route()).toEqual([]);
   });
 
+  test('a tag that an override gives', async () => {
+    const configs = [{ side: 'consumer', providerAddresses: ['10.0.0.2:20880'], parameters: { 'dubbo.tag': 'gray' } }];
+    const watched = new Watched({ providers, 'a.Orders::.configurators': json({ configs }) });
+    expect([await watched.route(), await watched.route(tagged('gray'))]).toEqual([[1, 3], [2]]);
+  });
+
   test.each([
     [{ addresses: ['10.0.0.1:20880', '10.0.0.2:1'] }, [1], [2, 3]],
     [{ addresses: ['10.0.0.2/31'] }, [2, 3], [1]],

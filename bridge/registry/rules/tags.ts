@@ -46,7 +46,7 @@ export function routeByTag(
   endpoints: readonly Endpoint[],
   groups: readonly TagGroup[],
 ): (request: Request) => readonly Endpoint[] {
-  const ownTag = ({ parameters }: Endpoint): string | undefined => parameters[TAG];
+  const ownTag = ({ parameters, overrides }: Endpoint): string | undefined => overrides[TAG] ?? parameters[TAG];
   const tagged = groupBy(endpoints, ownTag);
   const ruled = new Map(
     Array.from(
