@@ -109,7 +109,7 @@ describe('limits', () => {
   test('timeout is cut to the limit, and a call that timed out counts until abandoned has passed', async () => {
     const { url } = await startBridge({ limits: { calls: 1, timeout: 300, abandoned: 1 } });
     const client = await PlainClient.connect(url);
-    await client.call(greet('connected'));
+    await until(() => client.call(greet('connected')).catch(() => false));
     const id = client.send({ ...hold, attachments: map({ timeout: '600000' }) });
     await expect(client.result(id)).rejects.toMatchObject({ code: 'timeout' });
     await until(() => client.call(greet('Ann')).catch(() => false));

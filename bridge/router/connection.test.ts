@@ -117,11 +117,11 @@ describe('listeners', { timeout: 30_000 }, () => {
     const bridge = await startBridge({ providers: [a.url], expose: [Feed], authorize, logger });
     const client = connect({ url: bridge.url });
     const failure = failureOf(client.service(Feed).follow({}));
-    await vi.waitUntil(() => admit);
+    await expect.poll(() => admit).toBeDefined();
     await Promise.all([client.close(), failure]);
-    await vi.waitUntil(() => !bridge.health().sockets);
+    await expect.poll(() => bridge.health().sockets).toBe(0);
     admit!(true);
-    await vi.waitUntil(() => logger.lines.some(({ message }) => message === 'call failed'));
+    await expect.poll(() => logger.lines.map(({ message }) => message)).toContain('call failed');
     expect([a.received.length, a.accepted]).toEqual([0, 1]);
   });
 

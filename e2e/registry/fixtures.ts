@@ -4,6 +4,7 @@ import { type Bridge, type BridgeOptions, createBridge, type DirectOptions, dire
 import { type Client, createClient, defineService, j } from '../../client/node.ts';
 import { type JavaOptions, type JavaProvider, startJava } from '../support/java.ts';
 import type { DubboVersion } from '../support/java-build.ts';
+import { Load } from '../support/load.ts';
 import { run } from '../support/process.ts';
 import { waitFor } from '../support/wait.ts';
 
@@ -91,34 +92,8 @@ export async function waitForProviders(client: Client, names: string[], tag?: st
   );
 }
 
-/** Callers that each make one call after another, with a key of its own, until they are stopped. */
-export class Load {
-  readonly succeeded: string[] = [];
-  readonly failed: { key: string; error: unknown }[] = [];
-  readonly #callers: Promise<void>[];
-  #isStopped = false;
-
-  constructor(name: string, callers: number, call: (key: string) => Promise<unknown>) {
-    this.#callers = Array.from({ length: callers }, async (_, caller) => {
-      for (let i = 0; !this.#isStopped && this.failed.length < 100; i++) {
-        const key = `${name}-${caller}-${i}`;
-        await call(key).then(
-          () => this.succeeded.push(key),
-          (error) => this.failed.push({ key, error }),
-        );
-      }
-    });
-    onTestFinished(() => this.stop());
-  }
-
-  /** Waits for some more calls to succeed. */
-  async advance(): Promise<void> {
-    const goal = this.succeeded.length + 20;
-    await waitFor(() => this.succeeded.length >= goal || this.failed.length >= 100, { timeout: 30_000 });
-  }
-
-  async stop(): Promise<void> {
-    this.#isStopped = true;
-    await Promise.all(this.#callers);
-  }
+/** Callers that keep `client` busy with calls of this many milliseconds. */
+export function loadOn(client: Client, name: string, callers: number, millis: number): Load {
+  const call = (key: string): Promise<string | null> => client.service(Probe).run(key, millis);
+  return new Load(name, Array(callers).fill(call));
 }

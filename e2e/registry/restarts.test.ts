@@ -5,7 +5,7 @@ import { describeWith } from '../support/needs.ts';
 import { temporaryDirectory } from '../support/temporary.ts';
 import { waitFor } from '../support/wait.ts';
 import { startZooKeeper, type ZooKeeper } from '../support/zookeeper.ts';
-import { bridgeTo, directClient, Load, Probe, waitForProviders } from './fixtures.ts';
+import { bridgeTo, directClient, loadOn, Probe, waitForProviders } from './fixtures.ts';
 
 describeWith('java')('Two Java providers in ZooKeeper', () => {
   const runsFile = join(temporaryDirectory(), 'runs');
@@ -30,9 +30,9 @@ describeWith('java')('Two Java providers in ZooKeeper', () => {
     const clients = [directClient(zookeeper.url, inTurn), (await bridgeTo(zookeeper.url, inTurn)).client];
     const bothAnswer = () => Promise.all(clients.map((client) => waitForProviders(client, ['old', 'new'])));
     await bothAnswer();
-    const loads = clients.map((client, i) => new Load(`rolling${i}`, 4, (key) => client.service(Probe).run(key, 10)));
+    const loads = clients.map((client, i) => loadOn(client, `rolling${i}`, 4, 10));
     for (const provider of providers) {
-      await Promise.all(loads.map((load) => load.advance()));
+      await Promise.all(loads.map((load) => load.progress(20)));
       await provider.terminate();
       await provider.restart();
       await bothAnswer();
@@ -40,9 +40,9 @@ describeWith('java')('Two Java providers in ZooKeeper', () => {
     await Promise.all(loads.map((load) => load.stop()));
 
     const runs = await readRuns(runsFile);
-    for (const { failed, succeeded } of loads) {
-      expect(failed).toEqual([]);
-      expect(succeeded.filter((key) => runs.get(key) !== 1)).toEqual([]);
+    for (const { failed, confused, answered } of loads) {
+      expect([failed, confused]).toEqual([new Map(), []]);
+      expect(answered.filter((key) => runs.get(key) !== 1)).toEqual([]);
     }
   });
 

@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import { connect, startBridge, times } from '../../bridge/router/testing/harness.ts';
 import { readRuns, startJava } from '../support/java.ts';
+import { Load } from '../support/load.ts';
 import { describeWith } from '../support/needs.ts';
 import { freePort } from '../support/ports.ts';
 import { type Relay, startRelay } from '../support/relay.ts';
 import { temporaryDirectory } from '../support/temporary.ts';
 import { waitFor } from '../support/wait.ts';
-import { Load } from './load.ts';
 import { Probe } from './services.ts';
 import { watchTimers } from './timers.ts';
 

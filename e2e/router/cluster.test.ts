@@ -4,12 +4,12 @@ import { startFakes } from '../../bridge/router/testing/fake-provider.ts';
 import { connectDirectly, failureOf, inTurn, times, WAYS } from '../../bridge/router/testing/harness.ts';
 import { type JavaProvider, readRuns, startJava } from '../support/java.ts';
 import { buildProvider } from '../support/java-build.ts';
+import { Load } from '../support/load.ts';
 import { describeWith } from '../support/needs.ts';
 import { run } from '../support/process.ts';
 import { startRelay } from '../support/relay.ts';
 import { temporaryDirectory } from '../support/temporary.ts';
 import { waitFor } from '../support/wait.ts';
-import { Load } from './load.ts';
 import { Exclusive, Probe, Throttled } from './services.ts';
 
 const THREADS = 24;

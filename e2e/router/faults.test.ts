@@ -9,12 +9,12 @@ import {
   times,
 } from '../../bridge/router/testing/harness.ts';
 import { type JavaProvider, readRuns, startJava } from '../support/java.ts';
+import { Load } from '../support/load.ts';
 import { describeWith } from '../support/needs.ts';
 import { freePort } from '../support/ports.ts';
 import { startRelay } from '../support/relay.ts';
 import { temporaryDirectory } from '../support/temporary.ts';
 import { waitFor } from '../support/wait.ts';
-import { Load } from './load.ts';
 import { Probe } from './services.ts';
 import { watchTimers } from './timers.ts';
 
@@ -52,9 +52,10 @@ describeWith('java')('faults around a bridge', () => {
       for (const relay of [front, back]) relay.close();
       await expect.poll(timers, { timeout: 5000 }).toEqual([]);
     });
-    await probe.name();
-    expect(timers()).not.toEqual([]);
     const recovered = () => waitFor(() => probe.name().catch(() => false), { timeout: 20_000 });
+    // With a short heartbeat, a Java that is slow to answer its first can lose the connection.
+    await recovered();
+    expect(timers()).not.toEqual([]);
     const neighbour = () => connect({ url: bridge.url }).service(Probe);
     return { back, front, bridge, client, probe, logger, recovered, neighbour };
   }
@@ -169,10 +170,13 @@ describeWith('java')('faults around a bridge', () => {
   describe('on the side of the client', () => {
     test('one that vanishes with calls pending leaves nothing behind', async () => {
       const { front, back, probe, bridge, neighbour } = await startChain();
-      const { failure } = await running(probe, 'vanished', 1000);
-      const other = neighbour().run('stayed', 300);
+      back.silence('toClient');
+      const { failure } = await running(probe, 'vanished', 0);
+      const other = neighbour().run('stayed', 0, LONG);
       front.close();
       expect(await failure).toMatchObject({ code: 'connection_lost', mayHaveRun: true });
+      await waitFor(async () => (await runs('stayed')) && bridge.health().sockets === 1);
+      await back.restore();
       expect(await other).toBe('stayed');
       await emptied(bridge);
       expect([await runs('vanished'), bridge.health().sockets, back.accepted]).toEqual([1, 1, 1]);

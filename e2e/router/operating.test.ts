@@ -9,13 +9,13 @@ import {
   times,
 } from '../../bridge/router/testing/harness.ts';
 import { type JavaProvider, readRuns, startJava } from '../support/java.ts';
+import { Load } from '../support/load.ts';
 import { describeWith } from '../support/needs.ts';
 import { startNginx } from '../support/nginx.ts';
 import { freePort } from '../support/ports.ts';
 import { startRelay } from '../support/relay.ts';
 import { temporaryDirectory } from '../support/temporary.ts';
 import { waitFor } from '../support/wait.ts';
-import { Load } from './load.ts';
 import { Probe } from './services.ts';
 
 async function get(port: number, path: string) {

@@ -127,11 +127,14 @@ describeWith('java').each(DUBBO_VERSIONS)('Dubbo %s', (version) => {
   if (version !== '2.5.3')
     test('a full pool refuses a call before it runs', async () => {
       const probe = connectDirectly(java.url).service(Probe);
-      const outcomes = await Promise.all(times(THREADS + 3, () => probe.run('pool', 400).catch((error) => error)));
+      const outcomes = await Promise.all(
+        times(THREADS + 3, () => probe.run('pool', 1500, { timeout: 30_000 }).catch((error) => error)),
+      );
       const refused = outcomes.filter((outcome) => outcome !== 'pool');
       expect(refused.length).toBeGreaterThan(0);
       for (const error of refused) expect(error).toMatchObject({ code: 'overloaded', mayHaveRun: false });
-      expect(await runs('pool')).toBe(outcomes.length - refused.length);
+      // A thread answers before it is free again.
+      await expect.poll(() => runs('pool'), { timeout: 10_000 }).toBe(outcomes.length - refused.length);
     });
 
   test('Java answers the heartbeats of an idle connection', async () => {

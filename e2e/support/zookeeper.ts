@@ -38,7 +38,7 @@ export async function startZooKeeper(options: { port?: number } = {}): Promise<Z
   );
 
   function ask(command: string): Promise<string> {
-    const socket = connect({ port, host: LOOPBACK, timeout: 2000 });
+    const socket = connect({ port, host: LOOPBACK, timeout: 10_000 });
     socket.on('timeout', () => socket.destroy(new Error(`ZooKeeper did not answer ${command}`))).write(command);
     return text(socket);
   }

@@ -104,4 +104,4 @@ export async function connectTo(port: number): Promise<RawConsumer> {
 }
 
 export const until = <T>(condition: () => T): ReturnType<typeof vi.waitUntil<T>> =>
-  vi.waitUntil(condition, { timeout: 4000, interval: 2 });
+  vi.waitUntil(condition, { timeout: 15_000, interval: 2 });

@@ -14,7 +14,7 @@ import {
   expectToFind,
   Greeter,
   greet,
-  Load,
+  loadOn,
   nodeArguments,
   Probe,
   provider,
@@ -155,11 +155,11 @@ test('calls go on through a restart of Nacos, and a later provider is found', { 
   const { port } = await ourProvider(registry);
   const { bridge, client } = await bridgeTo(registry, { loadbalance: 'roundrobin' });
   await waitForProviders(client, ['first']);
-  const load = new Load('outage', 2, (key) => client.service(Probe).run(key, 50));
+  const load = loadOn(client, 'outage', 2, 50);
 
   await nacos.kill();
   await waitFor(() => bridge.health().providers === 'stale', patiently);
-  await load.advance();
+  await load.progress(20);
   await expect(listServices(registry)).rejects.toThrow('nacos://127.0.0.1:8848: Nacos cannot be reached: ECONNREFUSED');
   await nacos.restart();
   await waitFor(() => bridge.health().providers === 'current', patiently);
@@ -169,5 +169,5 @@ test('calls go on through a restart of Nacos, and a later provider is found', { 
   await waitForProviders(client, ['first', 'later']);
   await untilListed(registry, port);
   await load.stop();
-  expect(load.failed).toEqual([]);
+  expect([load.failed, load.confused]).toEqual([new Map(), []]);
 });

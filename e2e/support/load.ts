@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
 import type { DubboError } from '../../client/node.ts';
-import { waitFor } from '../support/wait.ts';
+import { waitFor } from './wait.ts';
 
 /** Callers that each make one call after another, with a key of its own for every call, until stopped. */
 export class Load {
