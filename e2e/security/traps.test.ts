@@ -399,8 +399,12 @@ describeWith('java').each(['2.6.12', '3.3.7'] as const)('Dubbo %s', (version) =>
 
       const id = { ...own, idLow: 2 };
       const late = withAttachments(run('late', 300), { timeout: '1' });
+      relay.silence('toClient');
+      onTestFinished(() => relay.restore());
       await expect(client.result(client.send(late, id))).rejects.toMatchObject({ code: 'timeout' });
-      expect(await client.result(client.send(run('next', 400), id))).toBe('next');
+      const next = client.send(run('next', 400), id);
+      await relay.restore();
+      expect(await client.result(next)).toBe('next');
     });
 
     test('18. one client cannot take all the threads, not even with calls that time out', async () => {
