@@ -167,6 +167,9 @@ describe('calls', () => {
     [({ client }) => client.invoke({ service: 'a.Echo', method: 'a b' }), '"a b" is not a Java name'],
     [({ client }) => client.invoke({ method: 'a' }), '"" is not a Java name'],
     [({ client }) => client.invoke({ service: 'a.E', method: 'm', types: ['int<'] }), 'is not a Java type name'],
+    [({ client }) => client.invoke({ service: 'a.E', method: 'm', verison: '2' }), 'unknown option "verison"'],
+    [({ client }) => client.invoke({ service: 'a.E', method: 'm', types: ['String'] }), '"String" needs its package'],
+    [({ client }) => client.invoke({ service: 'a.E', method: 'm', returns: 'java.util.List<Long>' }), '"Long" needs'],
   ])('reject bad input without connecting (%#)', async (call, reason) => {
     const context = await setUp();
     const error = await failureOf(call(context));
@@ -180,10 +183,13 @@ describe('calls', () => {
   });
 });
 
-test.each([{}, { url: 'dubbo://127.0.0.1:20880' }, { url: 'ws://127.0.0.1', timeout: 0 }])(
-  'createClient refuses %j',
-  (options) => expect(() => createClient(options)).toThrow(DubboError),
-);
+test.each([
+  undefined,
+  {},
+  { transport: 'dubbo://127.0.0.1:20880' },
+  { url: 'dubbo://127.0.0.1:20880' },
+  { url: 'ws://127.0.0.1', timeout: 0 },
+])('createClient refuses %j', (options) => expect(() => createClient(options)).toThrow(DubboError));
 
 test('a proxy is safe to await, log and take apart', async () => {
   const { client, service } = await setUp();

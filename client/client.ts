@@ -1,10 +1,8 @@
 import type { ConnectionState, Transport } from '../shared/calls/call.ts';
 import { DubboError } from '../shared/errors.ts';
-import { memoize } from '../shared/memo.ts';
-import { type ServiceDefinition, type ServiceId, serviceId } from '../shared/service.ts';
-import { checkName } from '../shared/types/checks.ts';
+import type { ServiceDefinition, ServiceId } from '../shared/service.ts';
 import { isRecord, type Output } from '../shared/types/java-type.ts';
-import { checkTimeout, type Inputs, type MethodDefinition, type Methods, method } from '../shared/types/methods.ts';
+import { checkTimeout, type Inputs, type MethodDefinition, type Methods } from '../shared/types/methods.ts';
 import { untyped } from '../shared/types/untyped.ts';
 import type { Attachments } from '../shared/wire/request.ts';
 import { attempt } from './attempt.ts';
@@ -47,16 +45,9 @@ export interface Client {
   close(): Promise<void>;
 }
 
-const untypedMethod = memoize((key): [ServiceId, MethodDefinition] => {
-  const { service, types = [], returns = 'java.lang.Object', ...rest } = JSON.parse(key) as UntypedCall;
-  const { typeNamed } = untyped();
-  checkName(rest.method);
-  return [serviceId(service, rest), method(types.map(typeNamed), typeNamed(returns), rest)];
-});
-
-export function createClientWith(dial: Dial, defaults: ClientOptions): Client {
+export function createClientWith(dial: Dial, defaults: ClientOptions = {}): Client {
   const { url, interceptors = [] } = defaults;
-  if (!defaults.transport && !/^(wss?:\/\/|https?:\/\/|\/)/.test(url ?? '')) {
+  if (!defaults.transport?.send && !/^(wss?:\/\/|https?:\/\/|\/)/.test(url ?? '')) {
     throw new DubboError(
       'invalid_argument',
       'createClient needs a ws:// or wss:// url, or in Node transport: direct(…)',
@@ -104,15 +95,15 @@ export function createClientWith(dial: Dial, defaults: ClientOptions): Client {
     });
   }
 
-  function invokeUntyped({ args = [], ...call }: UntypedCall, options?: CallOptions): Promise<unknown> {
-    if (call.generic) {
+  function invokeUntyped({ args = [], generic, ...call }: UntypedCall, options?: CallOptions): Promise<unknown> {
+    if (generic) {
       const withDefaults = { classNames: defaults.classNames, ...options };
       return import('./generic.ts').then(({ callGeneric }) =>
         callGeneric(invokeUntyped, { ...call, args }, withDefaults),
       );
     }
     return attempt(call, () => {
-      const [service, definition] = untypedMethod(JSON.stringify(call));
+      const [service, definition] = untyped().methodNamed(JSON.stringify(call));
       return start(service, call.method, definition, args, options);
     });
   }

@@ -14,7 +14,6 @@ export async function callGeneric(invoke: InvokeUntyped, call: UntypedCall, opti
     types: ['java.lang.String', 'java.lang.String[]', 'java.lang.Object[]'],
     args: [method, erased, args],
     returns: undefined,
-    generic: false,
   };
   try {
     const result = await invoke(wrapped, { ...options, attachments: { ...options.attachments, generic: 'true' } });

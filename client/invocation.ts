@@ -1,6 +1,6 @@
 import type { DubboError } from '../shared/errors.ts';
-import type { ServiceOptions } from '../shared/service.ts';
 import type { MethodDefinition } from '../shared/types/methods.ts';
+import type { UntypedMethod } from '../shared/types/untyped-method.ts';
 import type { Attachments } from '../shared/wire/request.ts';
 import type { ResultOptions } from '../shared/wire/response.ts';
 
@@ -15,16 +15,8 @@ export interface CallOptions extends ResultOptions {
 }
 
 /** A call with no definition. */
-export interface UntypedCall extends ServiceOptions {
-  service: string;
-  method: string;
-  /** The parameters as Java declares them, generics included. */
-  types?: readonly string[] | undefined;
+export interface UntypedCall extends UntypedMethod {
   args?: readonly unknown[] | undefined;
-  /** The result's Java type; without it, the wire decides. */
-  returns?: string | undefined;
-  idempotent?: boolean | undefined;
-  oneWay?: boolean | undefined;
   /** Has the provider convert plain values itself, by `$invoke`; `types` is then needed only for an overload. For `direct()`. */
   generic?: boolean | undefined;
 }

@@ -1,2 +1,2 @@
 // What `attempt` loads late. A module of its own, because bundlers warn of one that is imported both ways.
-export { any, typeNamed } from '../shared/types/any.ts';
+export { any, methodNamed } from '../shared/types/any.ts';

@@ -129,8 +129,13 @@ export function definitionsOf({ services, classes }: Description): ServiceDefini
     return use.nonNull ? nonNull(type) : type;
   }
 
+  // Options are taken by name, since a later bridge may describe more than these builders accept.
   const methodsOf = (methods: MethodsDescription): Methods =>
-    mapValues(methods, ({ parameters, result, ...options }) => method(parameters.map(typeOf), typeOf(result), options));
+    mapValues(methods, ({ parameters, result, name, idempotent, oneWay, timeout, parameterNames }) =>
+      method(parameters.map(typeOf), typeOf(result), { name, idempotent, oneWay, timeout, parameterNames }),
+    );
 
-  return services.map(({ name, methods, ...options }) => defineService(name, methodsOf(methods), options));
+  return services.map(({ name, methods, version, group }) =>
+    defineService(name, methodsOf(methods), { version, group }),
+  );
 }

@@ -1,5 +1,5 @@
 import { DubboError, show } from './errors.ts';
-import { checkName } from './types/checks.ts';
+import { checkName, refuseOthers } from './types/checks.ts';
 import type { Input } from './types/java-type.ts';
 import type { MethodDefinition, Methods, Outputs } from './types/methods.ts';
 
@@ -23,9 +23,10 @@ export interface ServiceOptions {
 export function defineService<M extends Methods>(
   name: string,
   methods: M,
-  options: ServiceOptions = {},
+  { version, group, ...others }: ServiceOptions = {},
 ): ServiceDefinition<M> {
-  const id = serviceId(name, options);
+  refuseOthers(others);
+  const id = serviceId(name, { version, group });
   for (const [key, method] of Object.entries(methods)) {
     if (!method?.parameters) throw new DubboError('invalid_argument', `${name}.${key} is not a j.method`);
     checkName(method.name ?? key);

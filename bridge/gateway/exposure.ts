@@ -6,7 +6,7 @@ import { isJavaName } from '../../shared/types/checks.ts';
 /** Dubbo's own services, which share a provider's port. One of them lists every address with its token. */
 const INTERNAL = /^(org\.apache|com\.alibaba)\.dubbo\.(metadata|metrics|monitor|registry|rpc|common|config)\./;
 /** These name the real method in an argument, where no allow-list sees it. */
-const GENERIC = /^\$invoke/;
+export const GENERIC = /^\$invoke/;
 /** Packages that hold libraries and the JDK, not one team's classes. */
 const BROAD_PACKAGE = /^((com|org|net|io|cn|(org\.apache|com\.alibaba)(\.dubbo)?)\.)?$|^(javax?|jdk|sun|com\.sun)\./;
 

@@ -43,7 +43,7 @@ describe('what Java writes', () => {
     '$name from $from',
     ({ name, bytes }) => {
       const result = verdict(inspectorFor({ expose: ['com.example.*'] }), bytes);
-      expect(result).toMatch(name === 'request/generic' ? /^forbidden: .*\$invoke/ : /^ok$/);
+      expect(result).toMatch(name === 'request/generic' ? /^forbidden: a bridge never forwards \$invoke/ : /^ok$/);
     },
   );
 });
@@ -186,9 +186,11 @@ describe('exposure', () => {
     [service, service, 'get', '0.0.0', 'eu/com.example.Vault:'],
     ['com.example.*', 'com.examples.Shop'],
     ['*', service, '$echo'],
-    ['*', service, '$invokeAsync'],
     ['*', 'org.apache.dubbo.metadata.MetadataService'],
   ])('%s does not cover %s (%#)', (...args) => expect(call(...args)).toMatch(/^forbidden: .*see --expose/));
+
+  test('nothing covers a generic call, so its refusal names no flag', () =>
+    expect(call('*', service, '$invokeAsync')).toMatch(/^forbidden: a bridge never forwards \$invoke/));
 
   test.each([
     [service, service, 'com.example.dto.Query', true],

@@ -7,7 +7,7 @@ import { isJavaName } from '../../shared/types/checks.ts';
 import type { MethodDefinition } from '../../shared/types/methods.ts';
 import { parseDescriptor } from '../../shared/wire/descriptor.ts';
 import type { RequestHead } from '../../shared/wire/request.ts';
-import { type Exposure, type Grant, namePattern } from './exposure.ts';
+import { type Exposure, GENERIC, type Grant, namePattern } from './exposure.ts';
 import type { NameBudget } from './names.ts';
 import { ClassPolicy } from './walk/class-policy.ts';
 import { checkTypeName } from './walk/collections.ts';
@@ -120,6 +120,7 @@ export class Signatures {
 }
 
 function notExposed({ service: name, version, method, descriptor }: RequestHead, group: string): DubboError {
+  if (GENERIC.test(method)) return new DubboError('forbidden', 'a bridge never forwards $invoke; leave out generic');
   const call = show(`${serviceKey({ name, version, group })}#${method}(${descriptor})`);
   return new DubboError('forbidden', `${call} is not exposed; see --expose`);
 }

@@ -33,7 +33,8 @@ import { map, writeEntries } from './maps.ts';
 import { enumSetOf, set } from './sets.ts';
 import { blankException, exceptionFields, fillException, isThrowable } from './throwable.ts';
 import { builtInTypes, fromWireName, parseTypeName } from './type-names.ts';
-import { provideUntyped } from './untyped.ts';
+import { provideUntyped, type UntypedCodec } from './untyped.ts';
+import { defineMethod } from './untyped-method.ts';
 
 /** `java.lang.Object`. */
 export const any: JavaType<unknown> = createType('java.lang.Object', { kind: 'any' }, readAny, writeAny);
@@ -152,4 +153,7 @@ function openClass(className: string): AnyType {
 /** The type for a name as Java source spells it, generics included. */
 export const typeNamed: (name: string) => AnyType = memoize((name) => parseTypeName(name, openClass));
 
-provideUntyped({ any, typeNamed });
+/** Takes an `UntypedMethod` as JSON. */
+export const methodNamed: UntypedCodec['methodNamed'] = memoize((json) => defineMethod(JSON.parse(json), openClass));
+
+provideUntyped({ any, methodNamed });

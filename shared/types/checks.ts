@@ -14,3 +14,8 @@ export function checkName(name: string): string {
   if (isJavaName(name)) return name;
   throw new DubboError('invalid_argument', `${show(name)} is not a Java name`);
 }
+
+/** For what is left of an object of options. A misspelt `version` must not send calls to another service. */
+export function refuseOthers(others: object): void {
+  for (const key in others) throw new DubboError('invalid_argument', `unknown option ${show(key)}`);
+}

@@ -1,5 +1,5 @@
 import { DubboError, show } from '../errors.ts';
-import { checkType } from './checks.ts';
+import { checkType, refuseOthers } from './checks.ts';
 import type { AnyType, Input, Output } from './java-type.ts';
 
 export interface MethodOptions {
@@ -28,11 +28,12 @@ export type Outputs<P extends readonly AnyType[]> = { -readonly [K in keyof P]: 
 export function method<const P extends readonly AnyType[], R extends AnyType>(
   parameters: P,
   result: R,
-  options: MethodOptions = {},
+  { name, idempotent, oneWay, timeout, parameterNames, ...others }: MethodOptions = {},
 ): MethodDefinition<P, R> {
   for (const type of [...parameters, result]) checkType(type, 'j.method');
-  checkTimeout(options.timeout);
-  return { ...options, parameters, result };
+  refuseOthers(others);
+  checkTimeout(timeout);
+  return { name, idempotent, oneWay, timeout, parameterNames, parameters, result };
 }
 
 /** The longest delay that timers take. */

@@ -2,11 +2,13 @@
 // call needs it only for an exception, reply attachments or an undefined subclass. So typed code reaches it through
 // here rather than by import, and a bundler can leave it in a chunk that is loaded on first need.
 import { DubboError } from '../errors.ts';
+import type { ServiceId } from '../service.ts';
 import type { AnyType } from './java-type.ts';
+import type { MethodDefinition } from './methods.ts';
 
 export interface UntypedCodec {
   readonly any: AnyType;
-  readonly typeNamed: (name: string) => AnyType;
+  readonly methodNamed: (json: string) => [ServiceId, MethodDefinition];
 }
 
 let codec: UntypedCodec | undefined;

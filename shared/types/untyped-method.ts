@@ -1,0 +1,36 @@
+import { show, ValueError } from '../errors.ts';
+import { type ServiceId, type ServiceOptions, serviceId } from '../service.ts';
+import { checkName, refuseOthers } from './checks.ts';
+import type { AnyType } from './java-type.ts';
+import { type MethodDefinition, method } from './methods.ts';
+import { parseTypeName } from './type-names.ts';
+
+/** A method as a call with no definition names it. */
+export interface UntypedMethod extends ServiceOptions {
+  service: string;
+  method: string;
+  /** The parameters as Java declares them, generics included. */
+  types?: readonly string[] | undefined;
+  /** The result's Java type; without it, the wire decides. */
+  returns?: string | undefined;
+  idempotent?: boolean | undefined;
+  oneWay?: boolean | undefined;
+}
+
+/** Makes the definition that the call lacks. `otherClass` supplies each class that is not built in. */
+export function defineMethod(
+  call: UntypedMethod,
+  otherClass: (javaName: string) => AnyType,
+): [ServiceId, MethodDefinition] {
+  const { service, version, group, method: name, types = [], returns, idempotent, oneWay, ...others } = call;
+  refuseOthers(others);
+  checkName(name);
+  const id = serviceId(service, { version, group });
+  const typeOf = (text: string): AnyType =>
+    parseTypeName(text, (javaName) => {
+      // Code in a package cannot name a class that has none.
+      if (javaName.includes('.') || !id.name.includes('.')) return otherClass(javaName);
+      throw new ValueError(`the type ${show(javaName)} needs its package, as in java.lang.String`);
+    });
+  return [id, method(types.map(typeOf), typeOf(returns ?? 'java.lang.Object'), { idempotent, oneWay })];
+}
