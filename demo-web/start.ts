@@ -62,7 +62,8 @@ async function ownOptions({ provider, registry, expose, api, allowClass, config 
   const layers = given.flatMap(([source, options]) => (Object.values(options)[0] ? [{ source, options }] : []));
   const options = await loadBridgeOptions(config, layers);
   const exposed = options.expose.length ? options.expose : [...new Set(options.definitions.map(({ name }) => name))];
-  if (!exposed.length) throw usageError('there is nothing to call: name a service with --expose, or a jar with --api');
+  if (!exposed.length)
+    throw usageError('there is nothing to call: name a service with --expose, or a jar or the registry with --api');
   return { ...options, expose: exposed };
 }
 

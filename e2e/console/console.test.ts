@@ -280,5 +280,7 @@ describeWith('chromium')('the console', () => {
 test('npm start says in one line what is missing', async () => {
   const child = npmStart('--provider', `dubbo://${LOOPBACK}:${await freePort()}`);
   expect(await child.exited).toBe(2);
-  expect(child.output).toBe('error: there is nothing to call: name a service with --expose, or a jar with --api\n');
+  expect(child.output).toBe(
+    'error: there is nothing to call: name a service with --expose, or a jar or the registry with --api\n',
+  );
 });
