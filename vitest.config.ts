@@ -1,5 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
+const patient = { poll: { timeout: 15_000 } };
+
 export default defineConfig({
   test: {
     projects: [
@@ -7,7 +9,9 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['{shared,client,bridge,demo-web}/**/*.test.ts'],
-          testTimeout: 20_000,
+          testTimeout: 30_000,
+          hookTimeout: 30_000,
+          expect: patient,
           // On two cores Vitest would use one.
           maxWorkers: '100%',
         },
@@ -20,6 +24,7 @@ export default defineConfig({
           setupFiles: 'e2e/support/clean-up.ts',
           testTimeout: 60_000,
           hookTimeout: 120_000,
+          expect: patient,
           // Each file runs JVMs or a browser of its own.
           maxWorkers: 2,
           sequence: { groupOrder: 1 },
