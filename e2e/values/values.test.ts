@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { createBridge, direct } from '../../bridge/index.ts';
 import { createClient, DubboError, defineService, j } from '../../client/node.ts';
 import { startJava } from '../support/java.ts';
@@ -239,7 +239,13 @@ describeWith('java').each(DUBBO_VERSIONS)('Dubbo %s', (version) => {
       });
 
       test('a java.time result fails, and says why', async () => {
-        await expect(get('localDate', j.localDate)).rejects.toMatchObject({ code: 'bad_response', mayHaveRun: true });
+        // On a connection of its own: stray bytes follow the failure, and would cost the next test its call.
+        const alone = createClient({ transport: direct(java.url), timeout: TIMEOUT });
+        onTestFinished(() => alone.close());
+        await expect(alone.service(Samples).get('localDate')).rejects.toMatchObject({
+          code: 'bad_response',
+          mayHaveRun: true,
+        });
       });
     }
 
