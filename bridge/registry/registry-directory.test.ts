@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { serviceId } from '../../shared/service.ts';
-import { RETURN_GRACE } from './subscription.ts';
+import { REREGISTRATION_GRACE, RETURN_GRACE } from './subscription.ts';
 import { at, Watched } from './testing/watch.ts';
 
 afterEach(() => void vi.useRealTimers());
@@ -59,6 +59,7 @@ test('of two URLs for one address the newer counts, and a dated one beats the in
 });
 
 test('metadata is fetched once for each revision, and forgotten with its last instance', async () => {
+  useFakeTime();
   const metadata = { r1: stored(), r2: stored() };
   const watched = new Watched({ applications: ['shop'], instances: [instance(1, 'r1'), instance(9, '0')], metadata });
   watched.directory.watch(serviceId('a.Orders:2'), () => {});
@@ -66,6 +67,8 @@ test('metadata is fetched once for each revision, and forgotten with its last in
   watched.registry.restartWith({ instances: [instance(1, 'r1'), instance(2, 'r1')], metadata });
   expect(await watched.route()).toEqual([1, 2]);
   watched.registry.set({ instances: [instance(3, 'r2')] });
+  await watched.listing();
+  await vi.advanceTimersByTimeAsync(REREGISTRATION_GRACE);
   expect(await watched.route()).toEqual([3]);
   expect(watched.registry.revisionsRead).toEqual(['r1', 'r2']);
   watched.registry.set({ instances: [instance(1, 'r1')] });
@@ -114,7 +117,10 @@ test('providers that a registry forgot in an outage get time to come back', asyn
   await watched.listing();
   watched.registry.restartWith({ providers: [at(1)] });
   expect(await watched.route()).toEqual([1, 2, 3]);
+  // Java deletes its node before it makes it again.
   watched.registry.set({ providers: [at(2)] });
+  expect(await watched.route()).toEqual([2, 1, 3]);
+  await vi.advanceTimersByTimeAsync(REREGISTRATION_GRACE);
   expect(await watched.route()).toEqual([2, 3]);
   await vi.advanceTimersByTimeAsync(RETURN_GRACE);
   expect(await watched.route()).toEqual([2]);

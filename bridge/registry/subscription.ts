@@ -14,6 +14,9 @@ import type { Read } from './source.ts';
  */
 export const RETURN_GRACE = 120_000;
 
+/** When Java notices that the registry is back, it deletes its node and makes it anew. */
+export const REREGISTRATION_GRACE = 2000;
+
 /** Keeps the listing of one service up to date. */
 export class Subscription {
   readonly #service: ServiceId;
@@ -26,6 +29,8 @@ export class Subscription {
   #endpoints: readonly Found[] | undefined;
   /** Those known before an outage and not seen since. */
   #expected = new Set<string>();
+  /** Those known before an outage and seen since, whose node may yet vanish for a moment. */
+  readonly #returned = new Set<string>();
   #grace: Timer | undefined;
   #isStopped = false;
 
@@ -46,6 +51,7 @@ export class Subscription {
     clearTimeout(this.#grace);
     this.#grace = setTimeout(() => {
       this.#expected.clear();
+      this.#returned.clear();
       this.#query.rerun();
     }, RETURN_GRACE).unref();
   }
@@ -70,7 +76,8 @@ export class Subscription {
     const found = await discover(read, this.#service.name, this.#context, this.#applications);
     const listed = found.endpoints.filter(({ service }) => this.#isWanted(service));
     const identities = new Set(listed.map(identityOf));
-    for (const identity of identities) expected.delete(identity);
+    for (const identity of identities) if (expected.delete(identity)) this.#returned.add(identity);
+    for (const identity of this.#returned) if (!identities.has(identity)) this.#expectBriefly(identity);
     const keptOn = (this.#endpoints ?? []).filter(
       (endpoint) =>
         !identities.has(identityOf(endpoint)) &&
@@ -88,6 +95,17 @@ export class Subscription {
       variants: found.endpoints.map(({ service }) => service),
       hints: this.#hints(found, endpoints.length - routed.endpoints.length),
     });
+  }
+
+  #expectBriefly(identity: string): void {
+    this.#returned.delete(identity);
+    const expected = this.#expected;
+    if (expected.has(identity)) return;
+    expected.add(identity);
+    setTimeout(
+      () => expected.delete(identity) && !this.#isStopped && this.#query.rerun(),
+      REREGISTRATION_GRACE,
+    ).unref();
   }
 
   #hints({ foreign, gaps }: Discovery, disabled: number): string[] {
