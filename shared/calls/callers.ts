@@ -15,11 +15,10 @@ import {
 } from '../wire/frame.ts';
 import { type Attachments, encodeHead, writeArguments, writeAttachments } from '../wire/request.ts';
 import { readResult } from '../wire/response.ts';
+import { DEFAULT_TIMEOUT } from './call.ts';
 
 /** The attachment by which a callback names its listener. */
 export const INSTANCE_ATTACHMENT = 'callback.service.instid';
-
-const DEFAULT_TIMEOUT = 5000;
 
 /** One method of one listener. */
 interface Target {
