@@ -6,16 +6,15 @@ import { DEFAULT_HEARTBEAT } from '../shared/timers.ts';
 import { DEFAULT_PAYLOAD } from '../shared/wire/frame.ts';
 import { SOCKET_PATH } from '../shared/wire/socket-protocol.ts';
 import { Gateway, NEEDS_AUTHENTICATION, refuseUpgrade } from './gateway/gateway.ts';
-import { isLoopback } from './gateway/origins.ts';
-import { createHttpServer, type Health, healthRoutes, metricsRoute, pathOf } from './http.ts';
-import { listenOn } from './listen.ts';
-import { Metrics } from './metrics.ts';
-import { type BridgeOptions, bridgeSchema, type ListenOptions, listenSchema } from './options.ts';
-import { addressOf } from './router/directory.ts';
+import { openDirectory } from './registry/open-directory.ts';
 import { endpointAt, parseAddress } from './router/fixed-directory.ts';
 import { Router } from './router/router.ts';
-import { openDirectory } from './routing.ts';
-import { validate } from './validate.ts';
+import { createHttpServer, type Health, healthRoutes, metricsRoute, pathOf } from './server/http-routes.ts';
+import { Metrics } from './server/metrics.ts';
+import { type BridgeOptions, bridgeSchema, type ListenOptions, listenSchema } from './server/options.ts';
+import { addressOf, isLoopback } from './support/ip-addresses.ts';
+import { listenOn } from './support/listen.ts';
+import { validate } from './support/validate-options.ts';
 
 export interface Listening {
   /** What a client connects to. */

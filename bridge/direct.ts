@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import type { Transport } from '../shared/calls/call.ts';
 import { DubboError } from '../shared/errors.ts';
+import { openDirectory } from './registry/open-directory.ts';
 import { parseAddress } from './router/fixed-directory.ts';
+import { routingSchema } from './router/options.ts';
 import { Router } from './router/router.ts';
-import { openDirectory, routingSchema } from './routing.ts';
-import { validate } from './validate.ts';
+import { validate } from './support/validate-options.ts';
 
 const targetSchema = z.union([z.string(), z.array(z.string())], 'expected an address such as dubbo://127.0.0.1:20880');
 

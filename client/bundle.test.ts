@@ -1,39 +1,24 @@
 import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
-import { bundle, eagerChunks } from './testing/bundle.ts';
-
-// No top-level await: with one, rolldown keeps shared code out of the entry, and three files compress worse than one.
-const TYPED_CALL = `
-import { createClient, defineService, j } from 'dubbo-ws';
-
-const User = j.object('com.example.User', { id: j.long, name: j.string, tags: j.list(j.string) });
-const UserService = defineService('com.example.UserService', {
-  getUser: j.method([j.long], User, { idempotent: true }),
-}, { version: '1.0.0' });
-
-const client = createClient({ url: 'ws://localhost:8080/dubbo' });
-client.service(UserService).getUser(42n, { timeout: 500 }).then(console.log);
-`;
+import { bundle } from './testing/bundle.ts';
 
 let chunks;
 
 beforeAll(async () => {
-  chunks = await bundle(TYPED_CALL);
+  chunks = await bundle("export * from 'dubbo-ws';");
 }, 60_000);
 
-test('a typed call loads at most 12 KiB, minified and gzipped', () => {
-  const size = eagerChunks(chunks).reduce((sum, { code }) => sum + gzipSync(code, { level: 9 }).length, 0);
-  expect(size).toBeLessThanOrEqual(12 * 1024);
+test('the whole client is one file of at most 24 KiB, minified and gzipped', () => {
+  expect(chunks).toHaveLength(1);
+  expect(gzipSync(chunks[0].code, { level: 9 }).length).toBeLessThanOrEqual(24 * 1024);
 });
 
-test('no chunk makes code from text, or needs Node', () => {
-  for (const { code } of chunks) expect(code).not.toMatch(/\beval\b|\bFunction\(|\bBuffer\b|\bprocess\./);
+test('it makes no code from text, loads none, and does not need Node', () => {
+  expect(chunks[0].code).not.toMatch(/\beval\b|\bFunction\(|\bimport\(|\bBuffer\b|\bprocess\./);
 });
 
-test('no chunk has a dependency', () => {
-  const own = chunks.map(({ fileName }) => fileName);
-  for (const { imports, dynamicImports, moduleIds } of chunks) {
-    expect(own).toEqual(expect.arrayContaining([...imports, ...dynamicImports]));
-    expect(moduleIds.filter((id) => id.includes('node_modules'))).toEqual([]);
-  }
+test('it has no dependency', () => {
+  const [{ imports, dynamicImports, moduleIds }] = chunks;
+  expect([...imports, ...dynamicImports]).toEqual([]);
+  expect(moduleIds.filter((id) => id.includes('node_modules'))).toEqual([]);
 });

@@ -1,33 +1,17 @@
-import type { ConnectionState, Transport } from '../shared/calls/call.ts';
+import type { ConnectionState } from '../shared/calls/call.ts';
 import { DubboError } from '../shared/errors.ts';
-import type { ServiceDefinition, ServiceId } from '../shared/service.ts';
+import { check, checkOptions, FUNCTION, OBJECT } from '../shared/misuse.ts';
+import { SERVICE, type ServiceDefinition, type ServiceId } from '../shared/service.ts';
+import { methodNamed } from '../shared/types/any.ts';
 import { isRecord, type Output } from '../shared/types/java-type.ts';
-import { checkTimeout, type Inputs, type MethodDefinition, type Methods } from '../shared/types/methods.ts';
-import { untyped } from '../shared/types/untyped.ts';
-import type { Attachments } from '../shared/wire/request.ts';
-import { attempt } from './attempt.ts';
+import { type Inputs, type MethodDefinition, type Methods } from '../shared/types/methods.ts';
 import { RequestEncoder } from './encode-request.ts';
-import type { CallOptions, Interceptor, Invoke, UntypedCall } from './invocation.ts';
+import { callGeneric } from './generic.ts';
+import type { CallOptions, Invoke, UntypedCall } from './invocation.ts';
+import { CALL_OPTIONS, CLIENT_OPTIONS, type ClientOptions, checkInvocation, UNTYPED_CALL } from './options.ts';
 import { PendingCall } from './pending-call.ts';
-import { type Dial, SocketTransport, type Token } from './socket-transport.ts';
-
-export interface ClientOptions {
-  /** A bridge's address, such as `ws://localhost:8080/dubbo`. */
-  url?: string | undefined;
-  /** In place of `url`: `direct(…)`, in Node. */
-  transport?: Transport | undefined;
-  /** For the bridge. A function is asked again for each connection, and before the token expires. */
-  token?: Token | undefined;
-  /** For calls that name none and whose definition names none. */
-  timeout?: number | undefined;
-  /** Milliseconds of silence after which the bridge is probed; by default, what the bridge asks for. */
-  heartbeat?: number | undefined;
-  attachments?: Attachments | undefined;
-  /** The first is the outermost. */
-  interceptors?: readonly Interceptor[] | undefined;
-  /** Put `$class` on every object in a result. */
-  classNames?: boolean | undefined;
-}
+import { refuse } from './rejection.ts';
+import { type Dial, SocketTransport } from './socket-transport.ts';
 
 export type ServiceProxy<M extends Methods> = {
   readonly [K in keyof M]: (
@@ -45,83 +29,97 @@ export interface Client {
   close(): Promise<void>;
 }
 
-export function createClientWith(dial: Dial, defaults: ClientOptions = {}): Client {
-  const { url, interceptors = [] } = defaults;
-  if (!defaults.transport?.send && !/^(wss?:\/\/|https?:\/\/|\/)/.test(url ?? '')) {
+export function createClientWith(dial: Dial, clientOptions: ClientOptions): Client {
+  const defaults = checkOptions(clientOptions, CLIENT_OPTIONS);
+  const { url } = defaults;
+  if (!defaults.transport && !/^(wss?:\/\/|https?:\/\/|\/)/.test(url ?? '')) {
     throw new DubboError(
       'invalid_argument',
       'createClient needs a ws:// or wss:// url, or in Node transport: direct(…)',
     );
   }
-  checkTimeout(defaults.timeout);
-  checkTimeout(defaults.heartbeat);
   const transport = defaults.transport ?? new SocketTransport({ ...defaults, url: url! }, dial);
   const encoder = new RequestEncoder();
 
-  const send: Invoke = (invocation) =>
-    attempt(invocation, () => {
+  const send: Invoke = (invocation) => {
+    try {
       let resolve!: (value: unknown) => void;
       const result = new Promise((settle) => (resolve = settle));
-      const call = new PendingCall(encoder.encode(invocation), invocation, resolve);
+      const request = encoder.encode(invoke === send ? invocation : checkInvocation(invocation));
+      const call = new PendingCall(request, invocation, resolve);
       if (!call.settled) transport.send(call);
       return result;
-    });
+    } catch (error) {
+      return refuse(invocation, error);
+    }
+  };
   // Each layer is async, so that one that throws rejects.
-  const invoke = interceptors.reduceRight<Invoke>((next, interceptor) => {
-    const wrapped = interceptor(next);
+  const invoke = (defaults.interceptors ?? []).reduceRight<Invoke>((next, interceptor) => {
+    const wrapped = check(interceptor(next), FUNCTION, 'what an interceptor returns');
     return async (call) => wrapped(call);
   }, send);
 
   function start(
     { name: service, version, group }: ServiceId,
-    methodName: string,
+    method: string,
     definition: MethodDefinition,
     args: readonly unknown[],
-    options: CallOptions = {},
+    callOptions: CallOptions | undefined,
   ): Promise<unknown> {
-    return invoke({
-      service,
-      version,
-      group,
-      method: methodName,
-      definition,
-      args,
-      timeout: options.timeout ?? definition.timeout ?? defaults.timeout,
-      signal: options.signal,
-      attachments: options.attachments ? { ...defaults.attachments, ...options.attachments } : defaults.attachments,
-      classNames: options.classNames ?? defaults.classNames,
-      onAttachments: options.onAttachments,
-      onListenerLost: options.onListenerLost,
-    });
+    try {
+      const options = checkOptions(callOptions, CALL_OPTIONS);
+      return invoke({
+        service,
+        version,
+        group,
+        method,
+        definition,
+        args,
+        timeout: options.timeout ?? definition.timeout ?? defaults.timeout,
+        signal: options.signal,
+        attachments: options.attachments ? { ...defaults.attachments, ...options.attachments } : defaults.attachments,
+        classNames: options.classNames ?? defaults.classNames,
+        onAttachments: options.onAttachments,
+        onListenerLost: options.onListenerLost,
+      });
+    } catch (error) {
+      return refuse({ service, method }, error);
+    }
   }
 
-  function invokeUntyped({ args = [], generic, ...call }: UntypedCall, options?: CallOptions): Promise<unknown> {
-    if (generic) {
-      const withDefaults = { classNames: defaults.classNames, ...options };
-      return import('./generic.ts').then(({ callGeneric }) =>
-        callGeneric(invokeUntyped, { ...call, args }, withDefaults),
+  function invokeUntyped(untyped: UntypedCall, options?: CallOptions): Promise<unknown> {
+    try {
+      checkOptions(check(untyped, OBJECT, 'invoke'), UNTYPED_CALL);
+      const { args, generic, ...call } = untyped;
+      if (generic) {
+        const withDefaults = { classNames: defaults.classNames, ...checkOptions(options, CALL_OPTIONS) };
+        return callGeneric(invokeUntyped, { ...call, args }, withDefaults);
+      }
+      const [service, definition] = methodNamed(
+        JSON.stringify({ ...call, idempotent: !!call.idempotent, oneWay: !!call.oneWay }),
       );
+      return start(service, call.method, definition, args ?? [], options);
+    } catch (error) {
+      return refuse(untyped, error);
     }
-    return attempt(call, () => {
-      const [service, definition] = untyped().methodNamed(JSON.stringify(call));
-      return start(service, call.method, definition, args, options);
-    });
   }
 
   return {
     // A plain object, not a `Proxy`: it answers to nothing but its methods, so it is safe to await and to log.
-    service: (service) =>
-      Object.fromEntries(
+    service(service) {
+      check(service, SERVICE, 'client.service');
+      return Object.fromEntries(
         Object.entries(service.methods).map(([key, definition]) => [
           key,
           (...args: unknown[]) => {
             // Anything else in that place is one argument too many, and is refused as such.
             const hasOptions = args.length === definition.parameters.length + 1 && isRecord(args.at(-1) ?? {});
-            const options = hasOptions ? args.pop() : undefined;
-            return start(service, definition.name ?? key, definition, args, (options ?? undefined) as CallOptions);
+            const options = hasOptions ? (args.pop() as CallOptions) : undefined;
+            return start(service, definition.name ?? key, definition, args, options);
           },
         ]),
-      ) as never,
+      ) as never;
+    },
 
     invoke: invokeUntyped as Client['invoke'],
 
@@ -130,6 +128,7 @@ export function createClientWith(dial: Dial, defaults: ClientOptions = {}): Clie
     },
 
     onStateChange(listener) {
+      check(listener, FUNCTION, 'onStateChange');
       // On a later tick, so that a listener that throws or calls cannot catch the transport halfway.
       const watcher = (state: ConnectionState): void => queueMicrotask(() => listener(state));
       transport.watchers.add(watcher);

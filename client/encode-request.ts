@@ -2,7 +2,7 @@ import type { RemoteMethod, Request } from '../shared/calls/call.ts';
 import { LISTENER_ATTACHMENT, type Listener } from '../shared/calls/listeners.ts';
 import { writeStream } from '../shared/hessian/writer.ts';
 import { serviceKey } from '../shared/service.ts';
-import { checkTimeout, type MethodDefinition } from '../shared/types/methods.ts';
+import type { MethodDefinition } from '../shared/types/methods.ts';
 import { parametersDescriptor } from '../shared/wire/descriptor.ts';
 import { checkAttachments, writeArguments } from '../shared/wire/request.ts';
 import type { Invocation } from './invocation.ts';
@@ -16,7 +16,6 @@ export class RequestEncoder {
     const { definition, timeout } = call;
     // A copy: the call may wait, and what the user changes meanwhile is not part of it.
     let attachments = call.attachments && { ...call.attachments };
-    checkTimeout(timeout);
     checkAttachments(attachments);
     const args = writeStream((writer) => writeArguments(writer, definition.parameters, call.args));
     let listeners: Listener[] | undefined;
@@ -26,7 +25,7 @@ export class RequestEncoder {
       (listeners ??= []).push(listener);
       attachments = { ...attachments, [LISTENER_ATTACHMENT + parameter]: `${listener.id}` };
     }
-    return { method: this.#methodOf(call), args, attachments, timeout, listeners };
+    return { method: this.#methodOf(call), args, attachments, timeout: timeout ?? undefined, listeners };
   }
 
   #methodOf({ service: name, version, group, method, definition }: Invocation): RemoteMethod {

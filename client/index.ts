@@ -1,5 +1,7 @@
 // The `dubbo-ws` entry point.
-import { type Client, type ClientOptions, createClientWith } from './client.ts';
+
+import { type Client, createClientWith } from './client.ts';
+import { type ClientOptions } from './options.ts';
 
 export type { ConnectionState, Transport } from '../shared/calls/call.ts';
 export { DubboError, type ErrorCode } from '../shared/errors.ts';
@@ -7,8 +9,9 @@ export type * from '../shared/inferred.ts';
 export * as j from '../shared/j.ts';
 export { type CallContext, defineService, type Implementation, type ServiceDefinition } from '../shared/service.ts';
 export type { AnyType, Input, JavaType, Output } from '../shared/types/java-type.ts';
-export type { Client, ClientOptions, ServiceProxy } from './client.ts';
+export type { Client, ServiceProxy } from './client.ts';
 export type { CallOptions, Interceptor, Invocation, UntypedCall } from './invocation.ts';
+export type { ClientOptions } from './options.ts';
 
 /** The client connects at its first call. */
 export const createClient = (options: ClientOptions): Client => createClientWith((url) => new WebSocket(url), options);

@@ -1,4 +1,4 @@
-import type { Call } from '../shared/calls/call.ts';
+import type { Call, CallHolder } from '../shared/calls/call.ts';
 import { ListenerTable } from '../shared/calls/listeners.ts';
 import { DubboError, messageOf } from '../shared/errors.ts';
 import { DEFAULT_HEARTBEAT, IdleWatch, keepAlive } from '../shared/timers.ts';
@@ -14,7 +14,6 @@ export interface LinkEvents {
   ready(): void;
   /** The token needs renewing after this many milliseconds. */
   renewIn(link: Link, delay: number): void;
-  retimed(call: Call): void;
   /** It takes no more calls: it broke, or the bridge is leaving. A `refusal` holds for the calls that wait, too. */
   ended(link: Link, reason: string, refusal?: DubboError): void;
 }
@@ -23,7 +22,9 @@ export interface LinkEvents {
 export type SocketEnd = Event & { code?: number; reason?: string; message?: string };
 
 /** One WebSocket to a bridge, from opening to closing, and the calls that were sent on it. */
-export class Link {
+export class Link implements CallHolder {
+  readonly mayHaveRun = true;
+  readonly waitingFor = 'a reply';
   hello: Hello | undefined;
   readonly #socket: WebSocket;
   readonly #events: LinkEvents;
@@ -66,13 +67,12 @@ export class Link {
   send(call: Call): void {
     const { method, listeners } = call.request;
     const { idPrefix, payload } = this.hello!;
-    call.idHigh = idPrefix;
-    call.idLow = ++this.#counter;
+    call.assignId(idPrefix, ++this.#counter);
     const frame = buildRequest(call);
     const size = frame.length - wire.HEADER_LENGTH;
     if (size > payload)
       return call.fail('payload_too_large', `the request has ${size} bytes, and the limit is ${payload}`);
-    call.mayHaveRun = true;
+    call.passTo(this);
     this.#write(frame);
     if (listeners) {
       this.#listeners.add(listeners);
@@ -157,13 +157,9 @@ export class Link {
       case 'authenticated':
         if (message.expiresIn) this.#events.renewIn(this, message.expiresIn * 0.75);
         break;
-      case 'timeout': {
-        const call = this.#pending.get(message.call);
-        if (!call || call.settled) break;
-        call.retime(message.timeout);
-        this.#events.retimed(call);
+      case 'timeout':
+        this.#pending.get(message.call)?.retime(message.timeout);
         break;
-      }
       case 'lost':
         this.#listeners.lose(new DubboError(message.code, message.message), message.listener);
         this.#holdForListeners();

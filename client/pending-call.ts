@@ -1,9 +1,9 @@
 import { Call, type Request } from '../shared/calls/call.ts';
-import type { DubboError } from '../shared/errors.ts';
+import { type DubboError, toDubboError } from '../shared/errors.ts';
 import type { Frame } from '../shared/wire/frame.ts';
 import { readResult } from '../shared/wire/response.ts';
-import { attempt, reject } from './attempt.ts';
 import type { Invocation } from './invocation.ts';
+import { reject } from './rejection.ts';
 
 /** A call that a user's promise waits for. */
 export class PendingCall extends Call {
@@ -25,7 +25,11 @@ export class PendingCall extends Call {
 
   protected onReply(frame: Frame | undefined): void {
     const call = this.#invocation;
-    this.#finish(frame && attempt(call, () => readResult(frame, call.definition.result, call), this));
+    try {
+      this.#finish(frame && readResult(frame, call.definition.result, call));
+    } catch (error) {
+      this.onFailure(toDubboError(error, 'bad_response', true));
+    }
   }
 
   protected onFailure(error: DubboError): void {

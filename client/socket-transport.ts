@@ -1,8 +1,8 @@
-import type { Call, ConnectionState, Transport } from '../shared/calls/call.ts';
+import type { Call, CallHolder, ConnectionState, Transport } from '../shared/calls/call.ts';
 import { Deadlines } from '../shared/calls/deadlines.ts';
 import { DubboError, messageOf } from '../shared/errors.ts';
+import { MAX_TIMEOUT } from '../shared/misuse.ts';
 import { backOff, keepAlive, type Timer } from '../shared/timers.ts';
-import { MAX_TIMEOUT } from '../shared/types/methods.ts';
 import { Link, type LinkEvents } from './link.ts';
 
 export type Dial = (url: string) => WebSocket;
@@ -18,7 +18,8 @@ export interface SocketOptions {
 const RETRY_FOR_A_CALL = 1000;
 
 /** Queues calls until a link to the bridge can take them, and replaces a link that ends. It never sends one twice. */
-export class SocketTransport implements Transport {
+export class SocketTransport implements Transport, CallHolder {
+  readonly mayHaveRun = false;
   state: ConnectionState = 'idle';
   readonly watchers = new Set<(state: ConnectionState) => void>();
   readonly #options: SocketOptions;
@@ -41,7 +42,6 @@ export class SocketTransport implements Transport {
 
   readonly #events: LinkEvents = {
     ready: () => this.#pump(),
-    retimed: (call) => this.#deadlines.watch(call),
     renewIn: (link, delay) => {
       // A link that is draining must not take the timer from the next connection.
       if (link !== this.#link) return;
@@ -57,14 +57,19 @@ export class SocketTransport implements Transport {
     this.#dial = dial;
   }
 
+  get waitingFor(): string {
+    if (!this.#link?.hello) return `a connection to the bridge${this.#trouble}`;
+    return this.#renewingFor ? 'the token' : 'earlier calls to finish';
+  }
+
   send(call: Call): void {
     if (this.state === 'closed') return call.fail('closed', 'the client is closed');
     this.#deadlines.watch(call);
+    call.passTo(this);
     this.#queue.add(call);
     if (this.state === 'idle') this.#connect();
     else if (!this.#link && this.#dialAt > performance.now() + RETRY_FOR_A_CALL) this.#connectLater(0);
     this.#pump();
-    if (this.#queue.has(call)) call.waitingFor = this.#obstacle();
   }
 
   async close(): Promise<void> {
@@ -75,11 +80,6 @@ export class SocketTransport implements Transport {
     this.#deadlines.close(error.message);
     this.#queue.clear();
     for (const link of this.#links) link.close(error);
-  }
-
-  #obstacle(): string {
-    if (!this.#link?.hello) return `a connection to the bridge${this.#trouble}`;
-    return this.#renewingFor ? 'the token' : 'earlier calls to finish';
   }
 
   #connect(): void {
@@ -112,7 +112,6 @@ export class SocketTransport implements Transport {
     if (link.hello && performance.now() - this.#connectedAt > RETRY_FOR_A_CALL) this.#failures = 0;
     this.#trouble = `; ${reason}`;
     if (refusal) this.#failQueue(refusal);
-    for (const call of this.#queue) call.waitingFor = this.#obstacle();
     const delay = backOff(this.#failures++);
     this.#connectLater(this.#queue.size ? Math.min(delay, RETRY_FOR_A_CALL * (0.5 + Math.random() / 2)) : delay);
     this.#setState('reconnecting');
@@ -126,7 +125,7 @@ export class SocketTransport implements Transport {
       this.#setState('connected');
     }
     if (this.#renewingFor === link) return;
-    if (this.#options.token !== undefined && Date.now() >= this.#renewAt) return void this.#authenticate(link);
+    if (this.#options.token != null && Date.now() >= this.#renewAt) return void this.#authenticate(link);
     for (const call of this.#queue) {
       if (!link.hasRoom || link !== this.#link) break;
       this.#queue.delete(call);

@@ -1,7 +1,9 @@
 // The `dubbo-ws/codec` entry point: one Hessian 2 value to and from bytes.
+
 import { at, DubboError, toDubboError } from './errors.ts';
 import { Reader } from './hessian/reader.ts';
 import { writeStream } from './hessian/writer.ts';
+import { ANYTHING, checkOptions } from './misuse.ts';
 import { any, typeNamed } from './types/any.ts';
 import { checkType } from './types/checks.ts';
 import type { AnyType, JavaType } from './types/java-type.ts';
@@ -21,7 +23,7 @@ export function encode<In>(value: NoInfer<In>, options: { type: JavaType<unknown
 export function encode(value: unknown, options?: { type?: string | undefined }): Uint8Array<ArrayBuffer>;
 export function encode(value: unknown, options?: { type?: AnyType | string | undefined }): Uint8Array<ArrayBuffer> {
   try {
-    const type = resolve(options?.type);
+    const type = resolve(checkOptions(options, { type: ANYTHING }).type);
     // A copy, since the caller may transfer its buffer or hand it on.
     return writeStream((writer) => type.write(writer, value)).slice();
   } catch (error) {
@@ -38,9 +40,10 @@ export interface DecodeOptions<Out> {
 export function decode<Out = unknown>(bytes: Uint8Array, options?: DecodeOptions<Out>): Out {
   if (!ArrayBuffer.isView(bytes)) throw new DubboError('invalid_argument', 'decode takes a Uint8Array');
   try {
+    const { type, classNames } = checkOptions(options, { type: ANYTHING, classNames: ANYTHING });
     const reader = new Reader(bytes);
-    reader.classNames = options?.classNames ?? false;
-    const value = resolve(options?.type).read(reader);
+    reader.classNames = classNames ?? false;
+    const value = resolve(type).read(reader);
     reader.expectEnd();
     return value as Out;
   } catch (error) {

@@ -1,4 +1,5 @@
 // Service definitions as JSON, which a bridge gives to consoles and to the command line where `describe` is on.
+
 import { callback } from './calls/callback-type.ts';
 import { defineService, type ServiceDefinition, type ServiceId } from './service.ts';
 import { typeNamed } from './types/any.ts';
@@ -10,6 +11,7 @@ import { map } from './types/maps.ts';
 import { type MethodOptions, type Methods, method } from './types/methods.ts';
 import { boxed, declared, lazy, nonNull } from './types/modifiers.ts';
 import { enumType, object, oneOf } from './types/objects.ts';
+import { reachableClasses } from './types/reachable-classes.ts';
 import { set } from './types/sets.ts';
 
 /** A use of a type. Classes are indexes into `Description.classes`, since they can hold each other. */
@@ -36,15 +38,12 @@ export interface Description {
   untyped: string[];
 }
 
-/** A generic class that refers to itself is a new type at every step. Past this many, it is described by name alone. */
-const MAX_VARIANTS = 256;
-
 const mapValues = <A, B>(record: Readonly<Record<string, A>>, change: (value: A) => B): Record<string, B> =>
   Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));
 
 export function describe(definitions: readonly ServiceDefinition[], untyped: string[]): Description {
-  const indexes = new Map<Shape, number>();
-  const variants = new Map<string, number>();
+  const shapes = [...reachableClasses(definitions.map(({ methods }) => methods)).keys()];
+  const indexes = new Map<Shape, number>(shapes.map((shape, index) => [shape, index]));
 
   function use(outer: AnyType): TypeUse {
     let type = outer;
@@ -55,15 +54,8 @@ export function describe(definitions: readonly ServiceDefinition[], untyped: str
     if ('element' in shape) return { ...common, kind: shape.kind, element: use(shape.element) };
     if (shape.kind === 'map') return { ...common, kind: 'map', key: use(shape.key), value: use(shape.value) };
     if (shape.kind === 'callback') return { ...common, kind: 'callback', methods: methodsOf(shape.methods as Methods) };
-    if (shape.kind === 'object' || shape.kind === 'enum' || shape.kind === 'oneOf') {
-      const seen = variants.get(shape.className) ?? 0;
-      if (!indexes.has(shape) && seen < MAX_VARIANTS) {
-        variants.set(shape.className, seen + 1);
-        indexes.set(shape, indexes.size);
-      }
-      const index = indexes.get(shape);
-      if (index !== undefined) return { ...common, kind: 'class', index };
-    }
+    const index = indexes.get(shape);
+    if (index !== undefined) return { ...common, kind: 'class', index };
     return {
       ...common,
       kind: 'named',
@@ -76,13 +68,13 @@ export function describe(definitions: readonly ServiceDefinition[], untyped: str
     mapValues(methods, (it) => ({ ...it, parameters: it.parameters.map(use), result: use(it.result) }));
 
   const services = definitions.map((definition) => ({ ...definition, methods: methodsOf(definition.methods) }));
-  const classes: ClassDescription[] = [];
-  // The loop also reaches the classes that it adds.
-  for (const shape of indexes.keys()) {
-    if (shape.kind === 'enum') classes.push({ name: shape.className, constants: shape.constants });
-    else if (shape.kind === 'object') classes.push({ name: shape.className, fields: mapValues(shape.fields, use) });
-    else if (shape.kind === 'oneOf') classes.push({ name: shape.className, members: shape.members.map(use) });
-  }
+  const classes = shapes.map((shape): ClassDescription => {
+    const name = shape.className;
+    if (shape.kind === 'enum') return { name, constants: shape.constants };
+    return shape.kind === 'object'
+      ? { name, fields: mapValues(shape.fields, use) }
+      : { name, members: shape.members.map(use) };
+  });
   return { services, classes, untyped };
 }
 

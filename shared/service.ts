@@ -1,7 +1,8 @@
 import { DubboError, show } from './errors.ts';
-import { checkName, refuseOthers } from './types/checks.ts';
+import { ANYTHING, check, checkOptions, type Expected, STRING } from './misuse.ts';
+import { checkName } from './types/checks.ts';
 import type { Input } from './types/java-type.ts';
-import type { MethodDefinition, Methods, Outputs } from './types/methods.ts';
+import { checkMethods, type MethodDefinition, type Methods, type Outputs } from './types/methods.ts';
 
 /** Which service. An empty version or group means the one that was exported without. */
 export interface ServiceId {
@@ -19,17 +20,23 @@ export interface ServiceOptions {
   group?: string | undefined;
 }
 
+/** `serviceId` checks both. */
+const SERVICE_OPTIONS = { version: ANYTHING, group: ANYTHING };
+
+export const SERVICE: Expected = [
+  'what defineService returns',
+  (value) => typeof Object(value).name === 'string' && !!Object(value).methods,
+];
+
 /** Describes a Java interface once, for the client, the bridge's allow-list, a provider and a mock. */
 export function defineService<M extends Methods>(
   name: string,
   methods: M,
-  { version, group, ...others }: ServiceOptions = {},
+  options?: ServiceOptions,
 ): ServiceDefinition<M> {
-  refuseOthers(others);
-  const id = serviceId(name, { version, group });
-  for (const [key, method] of Object.entries(methods)) {
-    if (!method?.parameters) throw new DubboError('invalid_argument', `${name}.${key} is not a j.method`);
-    checkName(method.name ?? key);
+  const id = serviceId(name, checkOptions(options, SERVICE_OPTIONS));
+  checkMethods(methods, name);
+  for (const key in methods) {
     // `await` and loggers call these on any object.
     if (/^(then|toJSON|toString|valueOf)$/.test(key)) {
       throw new DubboError('invalid_argument', `${name}.${key} needs another key, with { name: '${key}' }`);
@@ -41,7 +48,7 @@ export function defineService<M extends Methods>(
 /** Reads `[group/]interface[:version]`; `options` fill in what the key leaves out. */
 export function serviceId(key: string, options: ServiceOptions = {}): ServiceId {
   const [, group = options.group ?? '', name, version = options.version ?? ''] =
-    /^(?:([^/]*)\/)?([^:]*)(?::(.*))?$/s.exec(key ?? '')!;
+    /^(?:([^/]*)\/)?([^:]*)(?::(.*))?$/s.exec(check(key ?? '', STRING, 'service'))!;
   for (const part of [group, version]) {
     if (typeof part !== 'string') throw new DubboError('invalid_argument', `${show(part)} is not a version or group`);
   }

@@ -1,6 +1,6 @@
 // The commands that talk to something that runs: `call` and `list`.
 import { type Command, InvalidArgumentError } from 'commander';
-import { MAX_TIMEOUT } from '../../shared/types/methods.ts';
+import { MAX_TIMEOUT } from '../../shared/misuse.ts';
 import type { CallFlags } from './call/call.ts';
 import type { TargetFlags } from './call/target.ts';
 import { printErrorsAsJson } from './exit.ts';

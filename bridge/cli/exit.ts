@@ -1,6 +1,6 @@
 import { DubboError, type ErrorCode, messageOf, toDubboError } from '../../shared/errors.ts';
-import { redactMessage } from '../gateway/redact.ts';
-import { redactSecrets } from '../logger.ts';
+import { redactMessage } from '../gateway/policy/stack-traces.ts';
+import { redactSecrets } from '../support/logger.ts';
 import { toJson } from './json.ts';
 import { printable } from './terminal.ts';
 

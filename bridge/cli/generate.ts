@@ -36,7 +36,7 @@ async function run(sources: string[], { out, include, serviceVersion, serviceGro
     onWarning: (message) => console.error(`warning: ${message}`),
   });
   if (out === undefined) return void process.stdout.write(text);
-  const { writeGenerated } = await import('../generate/output.ts');
+  const { writeGenerated } = await import('../generate/write-file.ts');
   const outcome = await writeGenerated(out, text);
   console.error(`${outcome} ${out}: ${count(services, 'service')}, ${count(types, 'type')}`);
 }

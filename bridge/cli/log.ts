@@ -1,6 +1,6 @@
 import { pino } from 'pino';
 import { prettyFactory } from 'pino-pretty';
-import type { Logger } from '../logger.ts';
+import type { Logger } from '../support/logger.ts';
 import { printable } from './terminal.ts';
 
 export interface LogStream {

@@ -1,6 +1,6 @@
 import type { ServiceDefinition } from '../../shared/service.ts';
 import { createBridge } from '../bridge.ts';
-import type { Logger } from '../logger.ts';
+import type { Logger } from '../support/logger.ts';
 import { readConfigFile } from './config/file.ts';
 import { type Layer, resolveOptions, type ServeOptions } from './config/layers.ts';
 import { undefinedNames } from './config/undefined-names.ts';

@@ -1,8 +1,8 @@
 import type { RemoteMethod } from '../../shared/calls/call.ts';
 import { type DubboError, messageOf } from '../../shared/errors.ts';
 import { formatId, type RequestId } from '../../shared/wire/frame.ts';
-import { type Logger, redactSecrets } from '../logger.ts';
-import { TokenBucket } from './token-bucket.ts';
+import { type Logger, redactSecrets } from '../support/logger.ts';
+import { TokenBucket } from './limits/token-bucket.ts';
 
 const MAX_DETAIL = 16_384;
 

@@ -12,11 +12,12 @@ import { readText } from '../../shared/wire/failures.ts';
 import * as wire from '../../shared/wire/frame.ts';
 import { readHead, skipArguments, writeAttachments } from '../../shared/wire/request.ts';
 import { buildError, buildResult, EXCEPTION, NOTHING, VALUE } from '../../shared/wire/response.ts';
-import type { Caller, GatewayContext } from './context.ts';
-import { publicMessage } from './replies.ts';
-import type { Signature } from './signatures.ts';
-import { WalkReader } from './walk/walk-reader.ts';
-import type { Walker } from './walk/walker.ts';
+import type { Caller } from './caller.ts';
+import type { Signature } from './inspect/signatures.ts';
+import { WalkReader } from './inspect/walk/walk-reader.ts';
+import type { Walker } from './inspect/walk/walker.ts';
+import { publicMessage } from './report-failure.ts';
+import type { GatewayContext } from './shared-by-sockets.ts';
 
 /** Java gives up on a callback after its own timeout, a second by default. */
 const FORGET_AFTER = 60_000;

@@ -6,8 +6,8 @@ import type { Frame } from '../../shared/wire/frame.ts';
 import type { BridgeMessage } from '../../shared/wire/socket-protocol.ts';
 import { FrameSplitter } from '../../shared/wire/splitter.ts';
 import type { Peer } from './call-log.ts';
-import type { GatewayContext } from './context.ts';
-import type { Ledger } from './ledger.ts';
+import type { ByteBudget } from './limits/byte-budget.ts';
+import type { GatewayContext } from './shared-by-sockets.ts';
 
 const MAX_TEXT = 32_768;
 /** A masked control frame's header. */
@@ -18,8 +18,8 @@ const closeCodes: Partial<Record<ErrorCode, number>> = { bad_request: 1002, over
 
 export interface SocketHost {
   readonly context: GatewayContext;
-  readonly unfinished: Ledger<ClientSocket>;
-  readonly backlog: Ledger<ClientSocket>;
+  readonly unfinished: ByteBudget<ClientSocket>;
+  readonly backlog: ByteBudget<ClientSocket>;
   readonly maxBacklog: number;
   /** Has `flush` called once this turn's replies are in. */
   flushSoon(socket: ClientSocket): void;

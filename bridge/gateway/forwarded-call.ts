@@ -5,10 +5,11 @@ import { any } from '../../shared/types/any.ts';
 import { isException } from '../../shared/wire/failures.ts';
 import { type Frame, HEADER_LENGTH, type RequestId, setInt32 } from '../../shared/wire/frame.ts';
 import type { FailedCall } from './call-log.ts';
-import type { Caller, GatewayContext } from './context.ts';
-import type { Quota } from './quotas.ts';
-import { withoutStackTraces } from './redact.ts';
-import { reportFailure, seenByClient } from './replies.ts';
+import type { Caller } from './caller.ts';
+import type { Quota } from './limits/quotas.ts';
+import { withoutStackTraces } from './policy/stack-traces.ts';
+import { reportFailure, seenByClient } from './report-failure.ts';
+import type { GatewayContext } from './shared-by-sockets.ts';
 
 /** The calls of one socket. */
 export interface CallOwner {
@@ -40,9 +41,8 @@ export class ForwardedCall extends Call {
     if (timeout > DEFAULT_TIMEOUT) this.#owner.caller.say({ type: 'timeout', call: this.#clientId.idLow, timeout });
   }
 
-  override leaveProvider(): void {
-    super.leaveProvider();
-    if (this.settled) this.#release();
+  override onProviderDone(): void {
+    this.#release();
   }
 
   protected onReply(frame: Frame | undefined): void {
@@ -71,12 +71,12 @@ export class ForwardedCall extends Call {
 
   #asFailed(): FailedCall {
     const { method } = this.request;
-    return { id: this.#clientId, oneWay: method.oneWay, method, provider: this.provider };
+    return { id: this.#clientId, oneWay: method.oneWay, method, provider: this.holder.provider };
   }
 
   #finish(code: ErrorCode | 'ok'): void {
     this.#owner.unanswered--;
-    if (!this.atProvider) this.#release();
+    if (!this.holder.isAtProvider) this.#release();
     this.#owner.context.observe?.(this.request.method, code, performance.now() - this.startedAt);
   }
 

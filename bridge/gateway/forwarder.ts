@@ -1,16 +1,19 @@
-import type { Request } from '../../shared/calls/call.ts';
+import { type Request, waitingFor } from '../../shared/calls/call.ts';
 import { LISTENER_ATTACHMENT, type Listener } from '../../shared/calls/listeners.ts';
 import { DubboError, show, toDubboError } from '../../shared/errors.ts';
-import { type Frame, TWO_WAY } from '../../shared/wire/frame.ts';
+import { type Frame, type RequestId, TWO_WAY } from '../../shared/wire/frame.ts';
+import type { Authorize } from './access/identity.ts';
 import { CallbackRelay } from './callback-relay.ts';
-import type { Caller, GatewayContext } from './context.ts';
+import type { Caller } from './caller.ts';
 import { type CallOwner, ForwardedCall } from './forwarded-call.ts';
-import type { Authorize } from './identity.ts';
-import type { Inspected } from './inspector.ts';
-import type { NameSponsor } from './names.ts';
-import { reportFailure } from './replies.ts';
-import type { Signature } from './signatures.ts';
-import { TokenBucket } from './token-bucket.ts';
+import type { Inspected } from './inspect/inspector.ts';
+import type { Signature } from './inspect/signatures.ts';
+import type { NameSponsor } from './limits/name-budget.ts';
+import { TokenBucket } from './limits/token-bucket.ts';
+import { reportFailure } from './report-failure.ts';
+import type { GatewayContext } from './shared-by-sockets.ts';
+
+const AUTHORIZING = waitingFor('authorization');
 
 /** Takes the requests of one socket to the router: who is asking, within which limits, for what, and may they. */
 export class Forwarder implements CallOwner, NameSponsor {
@@ -38,18 +41,13 @@ export class Forwarder implements CallOwner, NameSponsor {
       this.#checkCaller(oneWay);
       context.names.sponsor = this;
       inspected = context.inspector.inspect(frame);
-      const request = this.#toRequest(inspected, oneWay);
+      const request = this.#toRequest(inspected, oneWay, this.#keptId(frame));
       call = new ForwardedCall(request, frame, this, context.quotas.charge(caller.subject, caller.address));
     } catch (thrown) {
       const error = toDubboError(thrown, 'bad_request');
       context.observe?.(undefined, error.code, 0);
       reportFailure(context, caller, { id: frame, oneWay }, error);
       return false;
-    }
-    // An id holds end to end if it is this socket's and new. The router gives any other call an id of its own.
-    if (frame.idHigh === caller.idPrefix && frame.idLow > this.#lastCounter) {
-      call.idHigh = frame.idHigh;
-      call.idLow = this.#lastCounter = frame.idLow;
     }
     // The client may not have the definition that gave the call its timeout.
     if (!inspected.attachments.timeout && call.request.timeout) call.retime(call.request.timeout);
@@ -86,7 +84,14 @@ export class Forwarder implements CallOwner, NameSponsor {
     }
   }
 
-  #toRequest({ signature, args, attachments: sent }: Inspected, oneWay: boolean): Request {
+  /** An id holds end to end if it is this socket's and new. The router gives any other call an id of its own. */
+  #keptId(frame: Frame): RequestId | undefined {
+    if (frame.idHigh !== this.caller.idPrefix || frame.idLow <= this.#lastCounter) return undefined;
+    this.#lastCounter = frame.idLow;
+    return frame;
+  }
+
+  #toRequest({ signature, args, attachments: sent }: Inspected, oneWay: boolean, id: RequestId | undefined): Request {
     const { context, caller } = this;
     for (const key of sent.dropped ?? [])
       caller.warn(`the attachment ${show(key)} was dropped; see --allow-attachment`);
@@ -104,7 +109,7 @@ export class Forwarder implements CallOwner, NameSponsor {
     const timeout = sent.timeout
       ? Math.min(sent.timeout, context.options.limits.timeout)
       : signature.definition?.timeout;
-    return { method: signature.method(sent.idempotent, oneWay), args, attachments, timeout, listeners };
+    return { method: signature.method(sent.idempotent, oneWay), args, attachments, timeout, listeners, id };
   }
 
   async #authorizeAndSend(authorize: Authorize, call: ForwardedCall, signature: Signature): Promise<void> {
@@ -113,7 +118,7 @@ export class Forwarder implements CallOwner, NameSponsor {
     const { method, attachments } = call.request;
     const { name: service, version, group } = method.service;
     const types = signature.parameters.map(({ type }) => type.javaName());
-    call.waitingFor = 'authorization';
+    call.passTo(AUTHORIZING);
     deadlines.watch(call);
     try {
       const isAllowed = await authorize(identity, {
@@ -129,7 +134,6 @@ export class Forwarder implements CallOwner, NameSponsor {
     } catch (cause) {
       call.fail('forbidden', 'the call could not be authorized', cause);
     }
-    deadlines.forget(call);
     if (!call.settled) router.send(call);
   }
 }

@@ -5,24 +5,26 @@ import { type ServerOptions, WebSocketServer } from 'ws';
 import { Deadlines } from '../../shared/calls/deadlines.ts';
 import { DubboError, show } from '../../shared/errors.ts';
 import { DEFAULT_PAYLOAD } from '../../shared/wire/frame.ts';
-import type { Logger } from '../logger.ts';
 import { FIRST_ID_PREFIX, type Router } from '../router/router.ts';
-import { AttachmentPolicy } from './attachments.ts';
+import { addressList, isLoopback } from '../support/ip-addresses.ts';
+import type { Logger } from '../support/logger.ts';
+import { AttachmentPolicy } from './access/attachments.ts';
+import { clientAddress } from './access/client-address.ts';
+import { Credentials } from './access/credentials.ts';
+import { Exposure } from './access/exposure.ts';
+import type { Authenticate } from './access/identity.ts';
+import { jwtAuthenticator } from './access/jwt.ts';
+import { originCheck } from './access/origins.ts';
 import { CallLog } from './call-log.ts';
 import { type ClientSocket, closeReason } from './client-socket.ts';
-import type { CallObserver, GatewayContext } from './context.ts';
-import { Credentials } from './credentials.ts';
-import { Exposure } from './exposure.ts';
-import type { Authenticate } from './identity.ts';
-import { Inspector } from './inspector.ts';
-import { jwtAuthenticator } from './jwt.ts';
-import { Ledger } from './ledger.ts';
-import { NameBudget } from './names.ts';
+import { Inspector } from './inspect/inspector.ts';
+import { Signatures } from './inspect/signatures.ts';
+import { ByteBudget } from './limits/byte-budget.ts';
+import { NameBudget } from './limits/name-budget.ts';
+import { Quotas } from './limits/quotas.ts';
 import type { GatewayOptions } from './options.ts';
-import { addressList, clientAddress, isLoopback, originCheck } from './origins.ts';
-import { Quotas } from './quotas.ts';
 import { Session, type SessionHost } from './session.ts';
-import { Signatures } from './signatures.ts';
+import type { CallObserver, GatewayContext } from './shared-by-sockets.ts';
 
 /** A message may hold several frames, and one above `payload` should get a refusal rather than lose its socket. */
 const MESSAGE_SLACK = 16 * 1024 * 1024;
@@ -36,8 +38,8 @@ export const NEEDS_AUTHENTICATION =
 export class Gateway implements SessionHost {
   readonly context: GatewayContext;
   readonly sessions = new Set<Session>();
-  readonly unfinished: Ledger<ClientSocket>;
-  readonly backlog: Ledger<ClientSocket>;
+  readonly unfinished: ByteBudget<ClientSocket>;
+  readonly backlog: ByteBudget<ClientSocket>;
   readonly maxBacklog: number;
   isClosing = false;
   readonly #server: WebSocketServer;
@@ -75,10 +77,10 @@ export class Gateway implements SessionHost {
     // The defaults grow with the payload, so that raising it is enough.
     const largeFrame = Math.max(payload, DEFAULT_PAYLOAD);
     this.maxBacklog = limits.backlog ?? 8 * largeFrame;
-    this.unfinished = new Ledger(limits.unfinished ?? 32 * largeFrame, (session) =>
+    this.unfinished = new ByteBudget(limits.unfinished ?? 32 * largeFrame, (session) =>
       session.close('overloaded', 'too many bytes are in unfinished frames (limits.unfinished)'),
     );
-    this.backlog = new Ledger(8 * this.maxBacklog, (session) =>
+    this.backlog = new ByteBudget(8 * this.maxBacklog, (session) =>
       session.drop('too many replies are unread (limits.backlog)'),
     );
     this.#authenticate = options.jwt ? jwtAuthenticator(options.jwt) : options.authenticate;

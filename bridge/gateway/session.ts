@@ -1,12 +1,12 @@
 import * as wire from '../../shared/wire/frame.ts';
 import type { Attachments } from '../../shared/wire/request.ts';
 import { type ClientMessage, parseMessage } from '../../shared/wire/socket-protocol.ts';
+import type { Credentials } from './access/credentials.ts';
+import type { Identity } from './access/identity.ts';
+import type { Caller } from './caller.ts';
 import { type Arrival, ClientSocket, type SocketHost } from './client-socket.ts';
-import type { Caller } from './context.ts';
-import type { Credentials } from './credentials.ts';
 import { Forwarder } from './forwarder.ts';
-import type { Identity } from './identity.ts';
-import { TokenBucket } from './token-bucket.ts';
+import { TokenBucket } from './limits/token-bucket.ts';
 
 const MAX_WARNINGS = 32;
 // Frames that reach no provider cost the bridge far more than their sender, and no limit on calls holds them back.

@@ -1,6 +1,6 @@
 import { DubboError, show } from '../../shared/errors.ts';
-import { namePattern } from '../gateway/exposure.ts';
-import { redactSecrets } from '../logger.ts';
+import { redactSecrets } from '../support/logger.ts';
+import { namePattern } from '../support/name-pattern.ts';
 import type { Warn } from './declarations.ts';
 
 /** The services that the user asks for. */

@@ -3,11 +3,11 @@
 import { z } from 'zod';
 import { DubboError } from '../../shared/errors.ts';
 import type { ServiceDefinition } from '../../shared/service.ts';
-import { validate } from '../validate.ts';
-import type { Coordinates } from './api.ts';
+import { validate } from '../support/validate-options.ts';
 import type { Warn } from './declarations.ts';
 import { Include } from './include.ts';
-import { printable } from './text.ts';
+import { printable } from './print-syntax.ts';
+import type { Coordinates } from './read-api.ts';
 
 export interface ApiOptions {
   /** Names or patterns (`com.example.*`) of the interfaces to take. All of them unless given. */
@@ -28,12 +28,15 @@ export async function loadApi(sources: readonly string[], options: ApiOptions = 
   const [include, warn] = prepare(options);
   const definitions: ServiceDefinition[] = [];
   for (const path of sources.filter(isModule)) {
-    const { importDefinitions } = await import('./module.ts');
+    const { importDefinitions } = await import('./import-definitions.ts');
     definitions.push(...(await importDefinitions(path)).filter(({ name }) => include.covers(name)));
   }
   const others = sources.filter((source) => !isModule(source));
   if (others.length) {
-    const [{ readApi }, { buildDefinitions }] = await Promise.all([import('./api.ts'), import('./build.ts')]);
+    const [{ readApi }, { buildDefinitions }] = await Promise.all([
+      import('./read-api.ts'),
+      import('./build-definitions.ts'),
+    ]);
     definitions.push(...buildDefinitions(await readApi(others, include, warn)));
   }
   include.check(
@@ -52,7 +55,7 @@ export async function generate(
   const [include, warn] = prepare(options);
   const module = sources.find(isModule);
   if (module) throw new DubboError('invalid_argument', `${module} is neither a jar nor a registry; is --out missing?`);
-  const [{ readApi }, { printApi }] = await Promise.all([import('./api.ts'), import('./print.ts')]);
+  const [{ readApi }, { printApi }] = await Promise.all([import('./read-api.ts'), import('./print.ts')]);
   const api = await readApi(sources, include, warn, options);
   include.check(
     api.services.map(({ className }) => className),

@@ -5,7 +5,7 @@ import { unzipSync, zipSync } from 'fflate';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { describe as describeDefinitions } from '../../shared/description.ts';
 import { generate, loadApi } from './index.ts';
-import { writeGenerated } from './output.ts';
+import { writeGenerated } from './write-file.ts';
 
 // Loading the first TypeScript module loads a compiler.
 vi.setConfig({ testTimeout: 30_000 });

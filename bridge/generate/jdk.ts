@@ -1,7 +1,7 @@
 // What the generator knows of the JDK beyond the classes that have builders, since no jar holds them.
 import { typeNamed } from '../../shared/types/any.ts';
 import { isJavaName } from '../../shared/types/checks.ts';
-import { JDK_ENUMS } from '../jdk-enums.ts';
+import { JDK_ENUMS } from '../support/jdk-enums.ts';
 import { type JavaClass, NO_MEMBERS } from './declarations.ts';
 
 /** Like an enum without constants, the `Void` of a `Result<Void>` can only be null. */

@@ -1,8 +1,9 @@
 // Enums, classes and unions, as TypeScript: the types of their values, then the `j` type.
+
+import type { Scope } from './identifiers.ts';
 import { type Field, mentions, type NamedType, type NamedUse } from './model.ts';
-import type { Scope } from './names.ts';
-import { type Direction, type Names, Spelling, type Vocabulary } from './spelling.ts';
-import { arrayLiteral, docComment, indent, literalKey, PURE, propertyName, quote, unionType } from './text.ts';
+import { arrayLiteral, docComment, indent, literalKey, PURE, propertyName, quote, unionType } from './print-syntax.ts';
+import { type Direction, type Names, Spelling, type Vocabulary } from './print-type-uses.ts';
 
 const DIRECTIONS = ['output', 'input'] as const;
 

@@ -1,8 +1,8 @@
 // Services and callbacks, as TypeScript.
 import { simpleName, sourceText } from './declarations.ts';
 import { type Method, methodOptions, type Named, type Service } from './model.ts';
-import type { Spelling } from './spelling.ts';
-import { docComment, indent, literalKey, PURE, quote } from './text.ts';
+import { docComment, indent, literalKey, PURE, quote } from './print-syntax.ts';
+import type { Spelling } from './print-type-uses.ts';
 
 export function printService(
   { className, methods, version, group, deprecated }: Service,

@@ -1,6 +1,6 @@
 import { serviceKey } from '../../shared/service.ts';
-import { silentLogger } from '../logger.ts';
-import { readPublishedDefinitions } from '../registry/catalog.ts';
+import { readPublishedDefinitions } from '../registry/list-services.ts';
+import { silentLogger } from '../support/logger.ts';
 import type { JavaClass, Warn } from './declarations.ts';
 import { binaryName, readPublished } from './published.ts';
 

@@ -3,7 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Callers } from '../../shared/calls/callers.ts';
 import { EVENT, type Frame, formatId, REQUEST, readOnlyEvent, TWO_WAY } from '../../shared/wire/frame.ts';
 import { buildError } from '../../shared/wire/response.ts';
-import { Channel } from '../channel.ts';
+import { Channel } from '../protocols/dubbo/channel.ts';
 import type { ProviderSettings } from './options.ts';
 import { exhausted, type Refusal, toRefusal } from './refusals.ts';
 import type { Services } from './services.ts';

@@ -1,8 +1,6 @@
 import { z } from 'zod';
 import { DEFAULT_PAYLOAD } from '../../shared/wire/frame.ts';
-import { portSchema } from '../options.ts';
-import { milliseconds } from '../router/settings.ts';
-import { loggerSchema } from '../routing.ts';
+import { loggerSchema, milliseconds, portSchema } from '../support/option-schemas.ts';
 
 export const providerSchema = z.strictObject({
   /** 0 picks a free one. */

@@ -1,6 +1,7 @@
 import { unescape } from 'node:querystring';
 import { DubboError } from '../../shared/errors.ts';
-import { addressOf, type Parameters } from '../router/directory.ts';
+import { type Parameters } from '../router/directory.ts';
+import { addressOf } from '../support/ip-addresses.ts';
 
 export interface Server {
   readonly host: string;

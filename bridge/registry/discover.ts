@@ -1,17 +1,18 @@
 // Finds the providers of an interface at both levels of a registry, and merges them.
 import { type ServiceId, serviceKey } from '../../shared/service.ts';
 import { DEFAULT_PAYLOAD } from '../../shared/wire/frame.ts';
-import { addressOf, type Endpoint } from '../router/directory.ts';
-import { groupBy } from './group-by.ts';
+import { type Endpoint } from '../router/directory.ts';
+import { groupBy } from '../support/group-by.ts';
+import { addressOf } from '../support/ip-addresses.ts';
+import type { BadEntryLog } from './bad-entry-log.ts';
 import { type Member, memberOf } from './instance.ts';
 import { type Export, fetchExports, type MetadataContext } from './metadata.ts';
 import { isRefusal } from './registry.ts';
-import type { Skipped } from './skipped.ts';
-import type { Read } from './source.ts';
 import { commaList, type DubboUrl, serviceOf, withDefaults } from './url.ts';
+import type { Read } from './watchable-fact.ts';
 
 export interface DiscoveryContext extends MetadataContext {
-  readonly skipped: Skipped;
+  readonly badEntries: BadEntryLog;
 }
 
 export interface Found extends Endpoint {
@@ -43,13 +44,13 @@ export async function discover(
   context: DiscoveryContext,
   known: readonly string[] = [],
 ): Promise<Discovery> {
-  const { registry, skipped } = context;
+  const { registry, badEntries } = context;
   const gaps: Gap[] = [];
 
   function unlessRefused<T>(part: Promise<T[]>, covers: Gap['covers']): Promise<T[]> {
     return part.catch((error) => {
       if (!isRefusal(error)) throw error;
-      skipped.report('a part of the registry cannot be read', interfaceName, error);
+      badEntries.report('a part of the registry cannot be read', interfaceName, error);
       gaps.push({ hint: error.message, covers });
       return [];
     });
@@ -62,7 +63,7 @@ export async function discover(
     );
     const running = instances.flatMap(
       (instance) =>
-        skipped.parse(`${application} at ${addressOf(instance)}`, () => memberOf(application, instance))[0] ?? [],
+        badEntries.parse(`${application} at ${addressOf(instance)}`, () => memberOf(application, instance))[0] ?? [],
     );
     const revisions = groupBy(running, (member) =>
       JSON.stringify(['metadata', application, member.revision ?? member]),
@@ -78,7 +79,7 @@ export async function discover(
       load: () => fetchExports(members, context),
     }).catch((error: unknown) => {
       if (!context.signal.aborted)
-        skipped.report("an application's metadata cannot be read", members[0]!.application, error);
+        badEntries.report("an application's metadata cannot be read", members[0]!.application, error);
       hint = hintFor(members[0]!);
       return undefined;
     });

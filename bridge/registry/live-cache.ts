@@ -1,5 +1,6 @@
 import { backOff, type Timer } from '../../shared/timers.ts';
-import { type Read, type Source, within } from './source.ts';
+import { within } from '../support/within.ts';
+import { type Fact, type Read } from './watchable-fact.ts';
 
 /** How long a provider that does not answer may hold up news of all the others. */
 const PATIENCE = 1000;
@@ -9,7 +10,7 @@ export interface LiveQuery {
   stop(): void;
 }
 
-/** Shares sources among queries, and keeps each one loaded and watched for as long as a query reads it. */
+/** Shares facts among queries, and keeps each one loaded and watched for as long as a query reads it. */
 export class LiveCache {
   readonly #cells = new Map<string, Cell>();
 
@@ -24,20 +25,20 @@ export class LiveCache {
       held.delete(cell);
       cell.readers.delete(rerun);
       if (cell.readers.size) return;
-      this.#cells.delete(cell.source.key);
+      this.#cells.delete(cell.fact.key);
       cell.close();
     };
 
     const runOnce = async (): Promise<void> => {
       const unread = new Set(held);
-      await run(<T>(source: Source<T>) => {
+      await run(<T>(fact: Fact<T>) => {
         if (isStopped) return Promise.reject(new Error('the query has stopped'));
-        const cell = this.#cells.get(source.key) ?? new Cell(source);
-        this.#cells.set(source.key, cell);
+        const cell = this.#cells.get(fact.key) ?? new Cell(fact);
+        this.#cells.set(fact.key, cell);
         cell.readers.add(rerun);
         held.add(cell);
         unread.delete(cell);
-        return cell.read(source) as Promise<T>;
+        return cell.read(fact) as Promise<T>;
       });
       if (!isStopped) unread.forEach(release);
     };
@@ -70,25 +71,25 @@ export class LiveCache {
 
   /** Reads the registry afresh, as is needed when its watches are gone. */
   refresh(): void {
-    for (const cell of this.#cells.values()) if (!cell.source.isRemote) cell.changed();
+    for (const cell of this.#cells.values()) if (!cell.fact.isRemote) cell.changed();
   }
 }
 
 class Cell {
   readonly readers = new Set<() => void>();
-  source: Source<unknown>;
+  fact: Fact<unknown>;
   #value: Promise<unknown> | undefined;
   #failures = 0;
   #failed: Promise<unknown> | undefined;
   #retry: Timer | undefined;
 
-  constructor(source: Source<unknown>) {
-    this.source = source;
+  constructor(fact: Fact<unknown>) {
+    this.fact = fact;
   }
 
-  read(source: Source<unknown>): Promise<unknown> {
+  read(fact: Fact<unknown>): Promise<unknown> {
     // The latest knows best whom to ask.
-    this.source = source;
+    this.fact = fact;
     return (this.#value ??= this.#load());
   }
 
@@ -100,13 +101,13 @@ class Cell {
 
   close(): void {
     clearTimeout(this.#retry);
-    this.source.unwatch?.(this.changed);
+    this.fact.unwatch?.(this.changed);
   }
 
   #load(): Promise<unknown> {
-    const loading = this.source.load(this.changed);
+    const loading = this.fact.load(this.changed);
     // While a provider is asked again, its last failure stands.
-    const value = this.source.isRemote ? (this.#failed ?? within(PATIENCE, loading)) : loading;
+    const value = this.fact.isRemote ? (this.#failed ?? within(PATIENCE, loading)) : loading;
     const settle = (hasFailed: boolean): void => {
       if (this.#value !== value || !this.readers.size) return;
       this.#value = loading;

@@ -2,14 +2,15 @@
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
 import { createClient } from '../../client/node.ts';
-import { silentLogger } from '../logger.ts';
-import { addressOf, type Parameters } from '../router/directory.ts';
+import { type Parameters } from '../router/directory.ts';
 import { FixedDirectory } from '../router/fixed-directory.ts';
 import { Router } from '../router/router.ts';
+import { addressOf } from '../support/ip-addresses.ts';
+import { silentLogger } from '../support/logger.ts';
+import { reasonOf } from './bad-entry-log.ts';
 import { fetchText } from './fetch-text.ts';
 import type { Member } from './instance.ts';
 import type { Registry } from './registry.ts';
-import { reasonOf } from './skipped.ts';
 import { type DubboUrl, parseUrl } from './url.ts';
 
 export const METADATA_SERVICE = 'org.apache.dubbo.metadata.MetadataService';

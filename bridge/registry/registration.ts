@@ -1,10 +1,10 @@
 import { DubboError, messageOf } from '../../shared/errors.ts';
 import { backOff, type Timer } from '../../shared/timers.ts';
-import type { Logger } from '../logger.ts';
+import type { Logger } from '../support/logger.ts';
 import { parseRegistryAddress } from './address.ts';
-import { connectAnd, logOutages } from './open.ts';
+import { BadEntryLog } from './bad-entry-log.ts';
+import { connectAnd, logOutages } from './open-registry.ts';
 import type { Registry } from './registry.ts';
-import { Skipped } from './skipped.ts';
 import { checkProvider, type DubboUrl, parseUrl } from './url.ts';
 
 export interface Registration {
@@ -45,7 +45,7 @@ export async function registerProvider(
   }
 
   const events = {
-    skipped: new Skipped(logger),
+    badEntries: new BadEntryLog(logger),
     lost: outages.lost,
     connected(): void {
       outages.connected();

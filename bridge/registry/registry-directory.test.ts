@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { serviceId } from '../../shared/service.ts';
-import { REREGISTRATION_GRACE, RETURN_GRACE } from './subscription.ts';
+import { REREGISTRATION_GRACE, RETURN_GRACE } from './outage-grace.ts';
 import { at, Watched } from './testing/watch.ts';
 
 afterEach(() => void vi.useRealTimers());

@@ -1,12 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import type { ServiceId } from '../../shared/service.ts';
-import type { Logger } from '../logger.ts';
 import type { Directory, Listing } from '../router/directory.ts';
+import type { Logger } from '../support/logger.ts';
 import type { RegistryAddress } from './address.ts';
+import { BadEntryLog } from './bad-entry-log.ts';
 import type { DiscoveryContext } from './discover.ts';
 import { LiveCache } from './live-cache.ts';
-import { logOutages, openRegistry } from './open.ts';
-import { Skipped } from './skipped.ts';
+import { logOutages, openRegistry } from './open-registry.ts';
 import { Subscription } from './subscription.ts';
 
 export interface RegistryDirectoryOptions {
@@ -26,9 +26,9 @@ export class RegistryDirectory implements Directory {
 
   constructor(address: RegistryAddress, { application, logger }: RegistryDirectoryOptions, open = openRegistry) {
     const outages = logOutages(address, logger);
-    const skipped = new Skipped(logger);
+    const badEntries = new BadEntryLog(logger);
     const registry = open(address, {
-      skipped,
+      badEntries,
       connected: () => {
         outages.connected();
         this.status = 'current';
@@ -42,7 +42,7 @@ export class RegistryDirectory implements Directory {
       },
     });
     setMaxListeners(0, this.#closing.signal);
-    this.#context = { registry, skipped, application, signal: this.#closing.signal };
+    this.#context = { registry, badEntries, application, signal: this.#closing.signal };
   }
 
   start(): void {

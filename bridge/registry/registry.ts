@@ -1,9 +1,9 @@
 // The seam behind which all that is specific to ZooKeeper or Nacos stays.
 import { DubboError } from '../../shared/errors.ts';
 import type { Parameters } from '../router/directory.ts';
-import type { Skipped } from './skipped.ts';
-import type { Read } from './source.ts';
+import type { BadEntryLog } from './bad-entry-log.ts';
 import type { DubboUrl } from './url.ts';
+import type { Read } from './watchable-fact.ts';
 
 /** One process of an application. */
 export interface Instance {
@@ -19,7 +19,7 @@ export interface RegistryEvents {
   readonly connected: () => void;
   /** The connection has broken, or every server has been tried once more in vain. */
   readonly lost: (error: DubboError) => void;
-  readonly skipped: Skipped;
+  readonly badEntries: BadEntryLog;
 }
 
 /**

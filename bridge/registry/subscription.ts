@@ -1,21 +1,12 @@
 import { DubboError } from '../../shared/errors.ts';
 import { type ServiceId, serviceKey } from '../../shared/service.ts';
-import type { Timer } from '../../shared/timers.ts';
 import type { Listing } from '../router/directory.ts';
 import { type Discovery, type DiscoveryContext, discover, type Found, identityOf } from './discover.ts';
 import type { LiveCache, LiveQuery } from './live-cache.ts';
+import { OutageGrace } from './outage-grace.ts';
 import { isRefusal } from './registry.ts';
 import { RuleBook } from './rules/rule-book.ts';
-import type { Read } from './source.ts';
-
-/**
- * After an outage, a registry may have forgotten providers that are alive and well. Java's take up to a session
- * timeout, 60 s by default, to notice and to register again.
- */
-export const RETURN_GRACE = 120_000;
-
-/** When Java notices that the registry is back, it deletes its node and makes it anew. */
-export const REREGISTRATION_GRACE = 2000;
+import type { Read } from './watchable-fact.ts';
 
 /** Keeps the listing of one service up to date. */
 export class Subscription {
@@ -27,11 +18,7 @@ export class Subscription {
   #applications: readonly string[] = [];
   /** Before any rule. Nothing until the first listing. */
   #endpoints: readonly Found[] | undefined;
-  /** Those known before an outage and not seen since. */
-  #expected = new Set<string>();
-  /** Those known before an outage and seen since, whose node may yet vanish for a moment. */
-  readonly #returned = new Set<string>();
-  #grace: Timer | undefined;
+  #grace: OutageGrace | undefined;
   #isStopped = false;
 
   constructor(service: ServiceId, cache: LiveCache, context: DiscoveryContext, onListing: (listing: Listing) => void) {
@@ -47,41 +34,35 @@ export class Subscription {
 
   onReconnected(): void {
     if (!this.#endpoints?.length) return;
-    this.#expected = new Set(this.#endpoints.map(identityOf));
-    clearTimeout(this.#grace);
-    this.#grace = setTimeout(() => {
-      this.#expected.clear();
-      this.#returned.clear();
-      this.#query.rerun();
-    }, RETURN_GRACE).unref();
+    this.#grace?.stop();
+    this.#grace = new OutageGrace(this.#endpoints.map(identityOf), () => this.#query.rerun());
   }
 
   /** The last listing serves on. If there is none, calls wait out an outage, and learn of anything else at once. */
   onFailure(error: unknown): void {
     if (error instanceof DubboError && error.code === 'unavailable') return;
-    if (!isRefusal(error)) this.#context.skipped.report('discovery failed', serviceKey(this.#service), error);
+    if (!isRefusal(error)) this.#context.badEntries.report('discovery failed', serviceKey(this.#service), error);
     const hint = isRefusal(error) ? error.message : 'the registry cannot be read';
     if (!this.#endpoints) this.#onListing({ endpoints: [], hints: [hint] });
   }
 
   stop(): void {
     this.#isStopped = true;
-    clearTimeout(this.#grace);
+    this.#grace?.stop();
     this.#query.stop();
   }
 
   async #update(read: Read): Promise<void> {
     // If the registry reconnects meanwhile, what this run has seen says nothing about who is back.
-    const expected = this.#expected;
+    const grace = this.#grace;
     const found = await discover(read, this.#service.name, this.#context, this.#applications);
     const listed = found.endpoints.filter(({ service }) => this.#isWanted(service));
     const identities = new Set(listed.map(identityOf));
-    for (const identity of identities) if (expected.delete(identity)) this.#returned.add(identity);
-    for (const identity of this.#returned) if (!identities.has(identity)) this.#expectBriefly(identity);
+    grace?.update(identities);
     const keptOn = (this.#endpoints ?? []).filter(
       (endpoint) =>
         !identities.has(identityOf(endpoint)) &&
-        (this.#expected.has(identityOf(endpoint)) || found.gaps.some((gap) => gap.covers(endpoint))),
+        (this.#grace?.covers(identityOf(endpoint)) || found.gaps.some((gap) => gap.covers(endpoint))),
     );
     const endpoints = [...listed, ...keptOn];
     if (!endpoints.length && !this.#endpoints && found.gaps.some(({ hint }) => !hint)) return;
@@ -95,17 +76,6 @@ export class Subscription {
       variants: found.endpoints.map(({ service }) => service),
       hints: this.#hints(found, endpoints.length - routed.endpoints.length),
     });
-  }
-
-  #expectBriefly(identity: string): void {
-    this.#returned.delete(identity);
-    const expected = this.#expected;
-    if (expected.has(identity)) return;
-    expected.add(identity);
-    setTimeout(
-      () => expected.delete(identity) && !this.#isStopped && this.#query.rerun(),
-      REREGISTRATION_GRACE,
-    ).unref();
   }
 
   #hints({ foreign, gaps }: Discovery, disabled: number): string[] {

@@ -1,6 +1,7 @@
 // Dubbo's URLs only look like the web's: their values have no escaping, so a WHATWG parser would decode too much.
 import { type ServiceId, serviceId } from '../../shared/service.ts';
-import { addressOf, type Parameters } from '../router/directory.ts';
+import { type Parameters } from '../router/directory.ts';
+import { addressOf } from '../support/ip-addresses.ts';
 import { splitAt } from './address.ts';
 
 export interface DubboUrl {

@@ -1,19 +1,19 @@
 import type { RemoteMethod, Request } from '../../shared/calls/call.ts';
 import { argumentText } from './argument-text.ts';
 import { HashRing } from './hash-ring.ts';
-import type { MethodPlan } from './plan.ts';
+import type { MethodSettings } from './method-settings.ts';
 import type { Replica } from './replica.ts';
 
 function totalWeight(replicas: readonly Replica[], method: RemoteMethod, now: number): number {
   let total = 0;
-  for (const replica of replicas) total += replica.plan(method).weightAt(now);
+  for (const replica of replicas) total += replica.settings(method).weightAt(now);
   return total;
 }
 
 function weightedRandom(replicas: readonly Replica[], method: RemoteMethod): Replica {
   const now = Date.now();
   let draw = Math.random() * totalWeight(replicas, method, now);
-  for (const replica of replicas) if ((draw -= replica.plan(method).weightAt(now)) < 0) return replica;
+  for (const replica of replicas) if ((draw -= replica.settings(method).weightAt(now)) < 0) return replica;
   return replicas[Math.floor(Math.random() * replicas.length)]!;
 }
 
@@ -23,11 +23,11 @@ function roundRobin(replicas: readonly Replica[], method: RemoteMethod): Replica
   const total = totalWeight(replicas, method, now);
   let best = replicas[0]!;
   for (const replica of replicas) {
-    const plan = replica.plan(method);
-    plan.score += total ? plan.weightAt(now) : 1;
-    if (plan.score > best.plan(method).score) best = replica;
+    const settings = replica.settings(method);
+    settings.score += total ? settings.weightAt(now) : 1;
+    if (settings.score > best.settings(method).score) best = replica;
   }
-  best.plan(method).score -= total || replicas.length;
+  best.settings(method).score -= total || replicas.length;
   return best;
 }
 
@@ -54,15 +54,15 @@ export class Balancer {
 
   /** `candidates` are some of those listed, and at least one. As in Java, the first one's settings decide how. */
   pick(candidates: readonly Replica[], request: Request): Replica {
-    const plan = candidates[0]!.plan(request.method);
-    if (!plan.sticky) return this.#balance(candidates, plan, request);
+    const settings = candidates[0]!.settings(request.method);
+    if (!settings.sticky) return this.#balance(candidates, settings, request);
     for (const replica of candidates) if (replica.address === this.#stuckTo) return replica;
-    const picked = this.#balance(candidates, plan, request);
+    const picked = this.#balance(candidates, settings, request);
     this.#stuckTo = picked.address;
     return picked;
   }
 
-  #balance(candidates: readonly Replica[], { loadbalance, hash }: MethodPlan, request: Request): Replica {
+  #balance(candidates: readonly Replica[], { loadbalance, hash }: MethodSettings, request: Request): Replica {
     if (candidates.length === 1) return candidates[0]!;
     if (loadbalance === 'roundrobin') return roundRobin(candidates, request.method);
     if (loadbalance === 'leastactive') return weightedRandom(leastActive(candidates), request.method);

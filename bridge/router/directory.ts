@@ -19,9 +19,6 @@ export interface Endpoint {
   readonly overrides: Parameters;
 }
 
-export const addressOf = ({ host, port }: Pick<Endpoint, 'host' | 'port'>): string =>
-  `${host.includes(':') ? `[${host}]` : host}:${port}`;
-
 export interface Listing {
   readonly endpoints: readonly Endpoint[];
   /** The versions and groups of this interface that exist, for when the wanted one does not. */

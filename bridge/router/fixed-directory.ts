@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DubboError, show } from '../../shared/errors.ts';
 import { type ServiceId, serviceId } from '../../shared/service.ts';
-import { redactSecrets } from '../logger.ts';
+import { redactSecrets } from '../support/logger.ts';
 import type { Directory, Endpoint, Listing, Parameters } from './directory.ts';
 import { fromText, settingsSchema } from './settings.ts';
 

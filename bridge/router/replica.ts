@@ -1,8 +1,9 @@
 import type { RemoteMethod } from '../../shared/calls/call.ts';
-import type { Connection } from './connection.ts';
-import { addressOf, type Endpoint } from './directory.ts';
-import { MethodPlan, type PlanOptions } from './plan.ts';
-import type { Lease } from './pool.ts';
+import type { Connection } from '../protocols/connection.ts';
+import { addressOf } from '../support/ip-addresses.ts';
+import type { Lease } from './connection-pool.ts';
+import { type Endpoint } from './directory.ts';
+import { type ConsumerOptions, MethodSettings } from './method-settings.ts';
 
 /** An endpoint with its connections. */
 export class Replica {
@@ -11,11 +12,11 @@ export class Replica {
   readonly lease: Lease;
   /** Calls in flight. */
   active = 0;
-  readonly #options: PlanOptions;
-  readonly #plans = new WeakMap<RemoteMethod, MethodPlan>();
+  readonly #options: ConsumerOptions;
+  readonly #byMethod = new WeakMap<RemoteMethod, MethodSettings>();
   #turn = 0;
 
-  constructor(endpoint: Endpoint, lease: Lease, options: PlanOptions) {
+  constructor(endpoint: Endpoint, lease: Lease, options: ConsumerOptions) {
     this.endpoint = endpoint;
     this.address = addressOf(endpoint);
     this.lease = lease;
@@ -27,10 +28,10 @@ export class Replica {
     return false;
   }
 
-  plan(method: RemoteMethod): MethodPlan {
-    let plan = this.#plans.get(method);
-    if (!plan) this.#plans.set(method, (plan = new MethodPlan(this.endpoint, method, this.#options)));
-    return plan;
+  settings(method: RemoteMethod): MethodSettings {
+    let settings = this.#byMethod.get(method);
+    if (!settings) this.#byMethod.set(method, (settings = new MethodSettings(this.endpoint, method, this.#options)));
+    return settings;
   }
 
   /** Takes its connections in turn, passing over those that are down. */

@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { defineService, j } from '../../client/node.ts';
 import { direct } from '../direct.ts';
-import { silentLogger } from '../logger.ts';
+import { silentLogger } from '../support/logger.ts';
 import type { Directory, Endpoint, Listing, Parameters } from './directory.ts';
 import { Router } from './router.ts';
 import { type FakeProvider, startFakes, who } from './testing/fake-provider.ts';

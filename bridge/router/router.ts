@@ -1,10 +1,10 @@
 import type { Call, ConnectionState, RemoteMethod, Transport } from '../../shared/calls/call.ts';
 import { Deadlines } from '../../shared/calls/deadlines.ts';
 import { serviceKey } from '../../shared/service.ts';
+import { Pool, type PoolOptions } from './connection-pool.ts';
 import type { Directory } from './directory.ts';
-import type { PlanOptions } from './plan.ts';
-import { Pool, type PoolOptions } from './pool.ts';
-import { Route, type RouteContext } from './route.ts';
+import type { ConsumerOptions } from './method-settings.ts';
+import { Route, type RouteContext } from './service-route.ts';
 
 /** A bridge's clients choose the names, and each route holds watches at the registry. */
 const MAX_ROUTES = 2000;
@@ -23,10 +23,10 @@ export class Router implements Transport {
   readonly #context: RouteContext;
   #lastId = 0;
 
-  constructor(directory: Directory, options: PoolOptions & PlanOptions) {
+  constructor(directory: Directory, options: PoolOptions & ConsumerOptions) {
     this.directory = directory;
     this.pool = new Pool(options, () => this.#updateState());
-    this.#context = { directory, pool: this.pool, deadlines: this.#deadlines, options };
+    this.#context = { directory, pool: this.pool, options };
   }
 
   /** Unsettled calls. */
@@ -36,11 +36,9 @@ export class Router implements Transport {
 
   send(call: Call): void {
     if (this.state === 'closed') return call.fail('closed', 'the client is closed');
-    if (!call.idHigh) {
-      const id = ++this.#lastId;
-      call.idHigh = Math.floor(id / 2 ** 32);
-      call.idLow = id >>> 0;
-    }
+    const { id } = call.request;
+    if (id) call.assignId(id.idHigh, id.idLow);
+    else call.assignId(Math.floor(++this.#lastId / 2 ** 32), this.#lastId >>> 0);
     this.#deadlines.watch(call);
     this.#routeFor(call.request.method).send(call);
   }

@@ -1,9 +1,7 @@
 import { z } from 'zod';
-import { MAX_TIMEOUT } from '../../shared/types/methods.ts';
 import { DEFAULT_PAYLOAD } from '../../shared/wire/frame.ts';
+import { milliseconds } from '../support/option-schemas.ts';
 import type { Endpoint } from './directory.ts';
-
-export const milliseconds = z.int().min(1).max(MAX_TIMEOUT);
 
 /** The options that Dubbo has a name for. Each can also be a parameter of an address, or be advertised. */
 export const settingsSchema = z.object({

@@ -1,6 +1,8 @@
 // The `dubbo-ws/msw` entry point: a bridge and its providers, played by msw.
+
 import { type WebSocketHandler, ws } from 'msw';
 import { DubboError } from '../../shared/errors.ts';
+import { check, type Expected, having } from '../../shared/misuse.ts';
 import { type Implementation, type ServiceDefinition, serviceKey } from '../../shared/service.ts';
 import type { Methods } from '../../shared/types/methods.ts';
 import { type Connection, type ServiceMock, serve } from './session.ts';
@@ -27,19 +29,28 @@ export function mockService<M extends Methods>(
   implementation: NoInfer<Partial<Implementation<M>>>,
 ): ServiceMock {
   if (!definition?.methods) throw new DubboError('invalid_argument', 'mockService needs what defineService returns');
-  const keys = Object.keys(definition.methods).filter((key) => typeof implementation[key] === 'function');
+  const keys = Object.keys(definition.methods).filter((key) => typeof implementation?.[key] === 'function');
   if (!keys.length) throw new DubboError('invalid_argument', `the mock has no method of ${serviceKey(definition)}`);
   const methods = Object.fromEntries(keys.map((key) => [key, definition.methods[key]!]));
   return { definition: { ...definition, methods }, implementation };
 }
+
+const ADDRESS: Expected = [
+  'a URL or a pattern',
+  (url) => (typeof url === 'string' && url !== '') || url instanceof RegExp,
+];
+const MOCK = having('definition', 'what mockService returns');
+
+const checkMocks = (mocks: ServiceMock[]): ServiceMock[] => mocks.map((mock) => check(mock, MOCK, 'a mock'));
 
 /** Answers the clients that connect to `url`, with real frames. Of two mocks of one method, the first wins. */
 export function mockBridge(url: string | RegExp, ...initial: ServiceMock[]): MockBridge {
   // The client would fall back on `ws`, which msw does not intercept, and a test would call a real bridge.
   if (typeof WebSocket === 'undefined')
     throw new DubboError('invalid_argument', 'msw needs a global WebSocket: run Node 20 with --experimental-websocket');
+  check(url, ADDRESS, 'mockBridge');
   const connections = new Set<Connection>();
-  let mocks = initial;
+  let mocks = checkMocks(initial);
   let lastPrefix = 0;
   return {
     handler: ws.link(url).addEventListener('connection', ({ client }) => {
@@ -47,7 +58,7 @@ export function mockBridge(url: string | RegExp, ...initial: ServiceMock[]): Moc
       client.addEventListener('close', () => connections.delete(client));
       serve(client, ++lastPrefix, () => mocks);
     }),
-    use: (...added) => void (mocks = [...added, ...mocks]),
+    use: (...added) => void (mocks = [...checkMocks(added), ...mocks]),
     reset: () => void (mocks = initial),
     disconnect() {
       for (const connection of connections) connection.close(1001, 'the mock bridge disconnected');

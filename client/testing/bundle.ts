@@ -21,12 +21,3 @@ export async function bundle(source: string): Promise<OutputChunk[]> {
     await build.close();
   }
 }
-
-/** What a page loads before it runs: the entry, and what that imports statically. */
-export function eagerChunks(chunks: readonly OutputChunk[]): OutputChunk[] {
-  const eager = new Set(chunks.slice(0, 1));
-  for (const { imports } of eager) {
-    for (const chunk of chunks) if (imports.includes(chunk.fileName)) eager.add(chunk);
-  }
-  return [...eager];
-}

@@ -117,7 +117,7 @@ describeWith('java', 'chromium')("a page under script-src 'self', through the br
     expect(slow).toBe('cancelled');
   });
 
-  test('loads the untyped codec only once Java throws', async () => {
+  test('reads what Java throws, and loads nothing for it', async () => {
     const tab = await openTab();
     await tab.evaluate(() => app.samples.order('order'));
     const before = site.requested.length;
@@ -133,7 +133,7 @@ describeWith('java', 'chromium')("a page under script-src 'self', through the br
       fields: { sku: 'tea', missing: 2n ** 60n },
       cause: 'java.lang.IllegalStateException',
     });
-    expect(site.requested.slice(before)).toContainEqual(expect.stringMatching(/\.js$/));
+    expect(site.requested.slice(before)).toEqual([]);
     expect(await tab.evaluate(() => app.violations)).toEqual([]);
   });
 

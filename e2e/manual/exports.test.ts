@@ -1,8 +1,8 @@
 // Everything listed here is a promise to users: a name may be added, with its page in the manual, and never removed.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { bridgeSchema } from '../../bridge/options.ts';
 import { providerSchema } from '../../bridge/provider/options.ts';
+import { bridgeSchema } from '../../bridge/server/options.ts';
 import { errorCodes } from '../../shared/errors.ts';
 import * as j from '../../shared/j.ts';
 

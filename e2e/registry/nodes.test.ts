@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { createProvider } from '../../bridge/index.ts';
 import { parseRegistryAddress } from '../../bridge/registry/address.ts';
-import { listServices } from '../../bridge/registry/catalog.ts';
+import { listServices } from '../../bridge/registry/list-services.ts';
 import { registerProvider } from '../../bridge/registry/registration.ts';
 import { RegistryDirectory } from '../../bridge/registry/registry-directory.ts';
 import { recordingLogger } from '../../bridge/registry/testing/recording-logger.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createBridge } from '../../bridge/index.ts';
 import { createClient } from '../../client/node.ts';
-import { bundle, eagerChunks } from '../../client/testing/bundle.ts';
+import { bundle } from '../../client/testing/bundle.ts';
 import { startJava } from '../support/java.ts';
 import { describeWith } from '../support/needs.ts';
 import { freePort } from '../support/ports.ts';
@@ -107,23 +107,13 @@ describeWith('java')('against Dubbo 3.3.7', () => {
     }
 
     test.each([
+      ['typed', 'aa'],
       ['exception', 'java.lang.IllegalArgumentException'],
       ['attachments', { dubbo: '2.0.2' }],
       ['subclass', { $class: 'com.example.Circle', label: 'wheel', radius: 1.5 }],
       ['invoke', '2024-02-29'],
-    ])('loads the untyped codec for its first %s', async (name, expected) => {
-      expect(await play(chunks, name)).toEqual({ [name]: expected });
-    });
-
-    test('makes a typed call without that chunk, and fails only the calls that need it', async () => {
-      const answered = { code: 'unavailable', mayHaveRun: true };
-      expect(await play(eagerChunks(chunks), 'exception', 'attachments', 'subclass', 'invoke', 'typed')).toEqual({
-        exception: answered,
-        attachments: answered,
-        subclass: answered,
-        invoke: { code: 'unavailable', mayHaveRun: false },
-        typed: 'aa',
-      });
+    ])('is one file that reads its first %s', async (name, expected) => {
+      expect(await play(chunks.slice(0, 1), name)).toEqual({ [name]: expected });
     });
   });
 });

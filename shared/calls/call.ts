@@ -1,6 +1,6 @@
 import { DubboError, type ErrorCode } from '../errors.ts';
 import type { ServiceId } from '../service.ts';
-import type { Frame } from '../wire/frame.ts';
+import type { Frame, RequestId } from '../wire/frame.ts';
 import type { Attachments } from '../wire/request.ts';
 import type { Listener } from './listeners.ts';
 
@@ -26,35 +26,92 @@ export interface Request {
   readonly timeout: number | undefined;
   /** The parameter callbacks among the arguments. */
   readonly listeners: readonly Listener[] | undefined;
+  /** The id that a gateway's client chose, to be kept on the wire. */
+  readonly id?: RequestId | undefined;
 }
 
-/** A request on its way. However many things befall it, it settles once. */
-export abstract class Call {
+/** Whoever has a call at the moment, and so is the one to know how far it has got. */
+export interface CallHolder {
+  readonly mayHaveRun: boolean;
+  /** What holds the call up, for the message if it times out before it is sent. */
+  readonly waitingFor: string;
+  /** The address of the provider that it was given to, for the log. */
+  readonly provider?: string | undefined;
+  /** Whether a provider's thread may be busy with it, which neither a timeout nor cancelling ends. */
+  readonly isAtProvider?: boolean;
+}
+
+/** Times one call out. */
+export interface Alarm {
+  /** The call's deadline has moved. */
+  reset(): void;
+  cancel(): void;
+}
+
+export const waitingFor = (what: string): CallHolder => ({ mayHaveRun: false, waitingFor: what });
+
+const NOT_SENT = waitingFor('a connection');
+
+/** A request on its way. It owns its id, its time and its outcome: however many things befall it, it settles once. */
+export abstract class Call implements RequestId {
   readonly request: Request;
   readonly startedAt = performance.now();
-  timeout: number;
-  /** A gateway sets the id that its client chose; otherwise the transport picks one. */
-  idHigh = 0;
-  idLow = 0;
-  settled = false;
-  mayHaveRun = false;
-  /** What held the call up, for the message if it times out before it is sent. */
-  waitingFor = 'a connection';
-  /** Whether a provider's thread may be busy with it, which neither a timeout nor cancelling ends. */
-  atProvider = false;
-  /** The address of the provider that it was last given to, for the log. */
-  provider: string | undefined;
-  /** The `Deadlines` that will time it out, and its place there. */
-  watcher: { forget(call: Call): void } | undefined;
-  place = 0;
+  #timeout: number;
+  #idHigh = 0;
+  #idLow = 0;
+  #settled = false;
+  #holder = NOT_SENT;
+  #alarm: Alarm | undefined;
 
   constructor(request: Request) {
     this.request = request;
-    this.timeout = request.timeout ?? DEFAULT_TIMEOUT;
+    this.#timeout = request.timeout ?? DEFAULT_TIMEOUT;
+  }
+
+  get timeout(): number {
+    return this.#timeout;
   }
 
   get deadline(): number {
-    return this.startedAt + this.timeout;
+    return this.startedAt + this.#timeout;
+  }
+
+  get idHigh(): number {
+    return this.#idHigh;
+  }
+
+  get idLow(): number {
+    return this.#idLow;
+  }
+
+  get settled(): boolean {
+    return this.#settled;
+  }
+
+  get holder(): CallHolder {
+    return this.#holder;
+  }
+
+  /** For the transport that puts it on the wire. */
+  assignId(high: number, low: number): void {
+    this.#idHigh = high;
+    this.#idLow = low;
+  }
+
+  passTo(holder: CallHolder): void {
+    this.#holder = holder;
+  }
+
+  /** It has one alarm at a time. */
+  setAlarm(alarm: Alarm): void {
+    this.#alarm?.cancel();
+    this.#alarm = alarm;
+  }
+
+  /** Replaces the default timeout with the one that the provider advertises. */
+  retime(timeout: number): void {
+    this.#timeout = timeout;
+    this.#alarm?.reset();
   }
 
   /** Takes a status 20 response in Hessian, or nothing for a one-way call. */
@@ -63,29 +120,24 @@ export abstract class Call {
   }
 
   fail(code: ErrorCode, reason: string, cause?: unknown): void {
-    if (!this.settled) this.failWith(new DubboError(code, reason, { mayHaveRun: this.mayHaveRun, cause }));
+    if (!this.#settled) this.failWith(new DubboError(code, reason, { mayHaveRun: this.#holder.mayHaveRun, cause }));
   }
 
   failWith(error: DubboError): void {
     if (this.#settle()) this.onFailure(error);
   }
 
-  /** Replaces the default timeout with the one that the provider advertises. */
-  retime(timeout: number): void {
-    this.timeout = timeout;
-  }
-
-  leaveProvider(): void {
-    this.atProvider = false;
-  }
+  /** For a call that settled while it was at a provider: the provider's thread is free again. */
+  onProviderDone(): void {}
 
   protected abstract onReply(frame: Frame | undefined): void;
   protected abstract onFailure(error: DubboError): void;
 
   #settle(): boolean {
-    if (this.settled) return false;
-    this.settled = true;
-    this.watcher?.forget(this);
+    if (this.#settled) return false;
+    this.#settled = true;
+    this.#alarm?.cancel();
+    this.#alarm = undefined;
     return true;
   }
 }

@@ -9,7 +9,7 @@ import {
   readOther,
   writeOther,
 } from '../types/java-type.ts';
-import type { Inputs, Methods } from '../types/methods.ts';
+import { checkMethods, type Inputs, type Methods } from '../types/methods.ts';
 import { type Frame, TWO_WAY } from '../wire/frame.ts';
 import { buildError } from '../wire/response.ts';
 import { IncomingCall } from './dispatch.ts';
@@ -33,6 +33,8 @@ export function callback<M extends Methods>(
   className: string,
   methods: M,
 ): JavaType<RemoteListener<M>, Implementation<M>> {
+  checkMethods(methods, checkName(className));
+
   async function serve(listener: object, request: Frame): Promise<Uint8Array> {
     try {
       // Without attachments, which Dubbo 2.5 cannot read here.
@@ -52,7 +54,7 @@ export function callback<M extends Methods>(
   });
 
   return createType(
-    checkName(className),
+    className,
     { kind: 'callback', className, methods, listen },
     function (reader) {
       return readOther(this, reader);

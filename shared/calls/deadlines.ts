@@ -1,8 +1,29 @@
 import { keepAlive, type Timer } from '../timers.ts';
-import type { Call } from './call.ts';
+import type { Alarm, Call } from './call.ts';
 
 /** Expiry looks at every call, so it does not run more often than this. */
 const RESOLUTION = 5;
+
+/** A call in the list of a `Deadlines`. */
+class Entry implements Alarm {
+  readonly call: Call;
+  place: number;
+  readonly #list: Deadlines;
+
+  constructor(call: Call, list: Deadlines) {
+    this.call = call;
+    this.place = list.size;
+    this.#list = list;
+  }
+
+  reset(): void {
+    this.#list.wakeBy(this.call.deadline);
+  }
+
+  cancel(): void {
+    this.#list.remove(this);
+  }
+}
 
 /**
  * Times out a transport's unsettled calls with one timer. In Node that timer is also what keeps the process running,
@@ -10,39 +31,36 @@ const RESOLUTION = 5;
  */
 export class Deadlines {
   /** Not a `Set`: the tables that one outgrows hold on to their calls, and so to bodies and results, until a full GC. */
-  readonly #calls: Call[] = [];
+  readonly #entries: Entry[] = [];
   #timer: Timer | undefined;
   #due = Infinity;
 
   get size(): number {
-    return this.#calls.length;
+    return this.#entries.length;
   }
 
-  /** Call it again after a change of the call's timeout. */
+  /** Takes an unsettled call over from any other `Deadlines`. */
   watch(call: Call): void {
-    if (!call.watcher) {
-      call.watcher = this;
-      call.place = this.#calls.push(call) - 1;
-      if (!call.place) keepAlive(this.#timer, true);
-    }
-    if (call.deadline < this.#due) this.#wakeAt(call.deadline);
+    const entry = new Entry(call, this);
+    if (this.#entries.push(entry) === 1) keepAlive(this.#timer, true);
+    call.setAlarm(entry);
+    this.wakeBy(call.deadline);
   }
 
   close(reason: string): void {
-    for (const call of [...this.#calls]) call.fail('closed', reason);
+    for (const { call } of [...this.#entries]) call.fail('closed', reason);
     clearTimeout(this.#timer);
   }
 
-  /** The last call takes its place. */
-  forget(call: Call): void {
-    if (call.watcher !== this) return;
-    call.watcher = undefined;
-    const last = this.#calls.pop()!;
-    if (last !== call) this.#calls[(last.place = call.place)] = last;
+  /** The last entry takes its place. */
+  remove(entry: Entry): void {
+    const last = this.#entries.pop()!;
+    if (last !== entry) this.#entries[(last.place = entry.place)] = last;
     if (!this.size) keepAlive(this.#timer, false);
   }
 
-  #wakeAt(due: number): void {
+  wakeBy(due: number): void {
+    if (due >= this.#due) return;
     clearTimeout(this.#timer);
     this.#due = due;
     this.#timer = setTimeout(() => this.#expire(), Math.max(due - performance.now(), RESOLUTION));
@@ -50,12 +68,13 @@ export class Deadlines {
 
   #expire(): void {
     const now = performance.now();
-    for (const call of this.#calls.filter(({ deadline }) => deadline <= now)) {
-      const outcome = call.mayHaveRun ? 'no reply came' : `still waiting for ${call.waitingFor}`;
+    for (const { call } of this.#entries.filter((entry) => entry.call.deadline <= now)) {
+      const { mayHaveRun, waitingFor } = call.holder;
+      const outcome = mayHaveRun ? 'no reply came' : `still waiting for ${waitingFor}`;
       call.fail('timeout', `timed out after ${call.timeout} ms: ${outcome}`);
     }
     this.#due = Infinity;
     // Only now, since a failure may have started another call.
-    if (this.size) this.#wakeAt(this.#calls.reduce((due, { deadline }) => Math.min(due, deadline), Infinity));
+    this.wakeBy(this.#entries.reduce((due, { call }) => Math.min(due, call.deadline), Infinity));
   }
 }

@@ -5,7 +5,10 @@ import { decodeBlock, decodeText, scanText } from './text.ts';
 /** Eight bytes pass through here, which is cheaper than a `DataView` per message. */
 const eight = new DataView(new ArrayBuffer(8));
 
-/** Reads raw bytes and the scalars that any message may need. Each method refuses a value of another kind. */
+/**
+ * Reads raw bytes and scalars. `boolean`, `double` and `milliseconds` expect their kind to be next; the others
+ * refuse any other.
+ */
 export class ScalarReader {
   readonly bytes: Uint8Array;
   position: number;
@@ -42,11 +45,38 @@ export class ScalarReader {
 
   long(): bigint {
     const code = this.byte();
-    if (code === 0x4c) return this.rawEight().getBigInt64(0);
+    if (code === 0x4c) return this.#rawEight().getBigInt64(0);
     if (code === 0x59) return BigInt(this.rawInt32());
     if (code >= 0xf0) return BigInt(((code - 0xf8) << 8) | this.byte());
     if (code >= 0xd8) return BigInt(code - 0xe0);
     return code >> 3 === 7 ? BigInt(((code - 0x3c) << 16) | this.rawUint16()) : this.#refuse(code, 'long');
+  }
+
+  boolean(): boolean {
+    return this.byte() === 0x54;
+  }
+
+  double(): number {
+    const code = this.byte();
+    if (code === 0x44) return this.#rawEight().getFloat64(0);
+    // Multiplied, as Java does: dividing by 1000 gives another double for one value in eight.
+    if (code === 0x5f) return 0.001 * this.rawInt32();
+    if (code === 0x5e) return (this.rawUint16() << 16) >> 16;
+    return code === 0x5d ? (this.byte() << 24) >> 24 : code - 0x5b;
+  }
+
+  /** Since the epoch; exact as far as a `Date` reaches. */
+  milliseconds(): number {
+    return this.byte() === 0x4b ? this.rawInt32() * 60_000 : this.rawInt32() * 2 ** 32 + (this.rawInt32() >>> 0);
+  }
+
+  /** A copy, so that a result never keeps a socket's buffer alive. */
+  binary(): Uint8Array {
+    const start = this.position;
+    const copy = new Uint8Array(this.skipBinary());
+    this.position = start;
+    this.skipBinary(copy);
+    return copy;
   }
 
   string(): string {
@@ -100,7 +130,7 @@ export class ScalarReader {
     return int32At(this.bytes, this.advance(4));
   }
 
-  rawEight(): DataView {
+  #rawEight(): DataView {
     eight.setInt32(0, this.rawInt32());
     eight.setInt32(4, this.rawInt32());
     return eight;

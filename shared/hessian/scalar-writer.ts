@@ -2,9 +2,10 @@ import { encodeText } from './text.ts';
 
 const SLAB_SIZE = 32_768;
 const STRING_CHUNK = 0x8000;
+const BINARY_CHUNK = 0xffff;
 
 /**
- * Writes raw bytes and the scalars that any message may need, each in its shortest form. Successive messages share one slab,
+ * Writes raw bytes and scalars, each in its shortest form. Successive messages share one slab,
  * because allocating a buffer costs more than encoding a small message.
  */
 export class ScalarWriter {
@@ -78,6 +79,45 @@ export class ScalarWriter {
     else if (near >= -2048 && near <= 2047) this.code8(0xf8 + (near >> 8), near);
     else if (near >= -262_144 && near <= 262_143) this.code16(0x3c + (near >> 16), near);
     else this.code32(0x59, near);
+  }
+
+  boolean(value: boolean): void {
+    this.byte(value ? 0x54 : 0x46);
+  }
+
+  double(value: number): void {
+    const thousandths = (value * 1000) | 0;
+    // `Object.is` keeps -0 out of the short forms, which would lose its sign.
+    if (Object.is((value << 16) >> 16, value)) {
+      if (value === 0 || value === 1) this.byte(0x5b + value);
+      else if (value >= -128 && value <= 127) this.code8(0x5d, value);
+      else this.code16(0x5e, value);
+    } else if (Object.is(0.001 * thousandths, value)) this.code32(0x5f, thousandths);
+    else {
+      this.byte(0x44);
+      this.reserve(8);
+      this.#view.setFloat64(this.#position, value);
+      this.#position += 8;
+    }
+  }
+
+  milliseconds(sinceEpoch: number): void {
+    const minutes = (sinceEpoch / 60_000) | 0;
+    if (minutes * 60_000 === sinceEpoch) return this.code32(0x4b, minutes);
+    this.code32(0x4a, Math.floor(sinceEpoch / 2 ** 32));
+    this.rawInt32(sinceEpoch);
+  }
+
+  binary(bytes: Uint8Array): void {
+    this.reserve(bytes.length + 1024);
+    for (; bytes.length > BINARY_CHUNK; bytes = bytes.subarray(BINARY_CHUNK)) {
+      this.code16(0x41, BINARY_CHUNK);
+      this.raw(bytes.subarray(0, BINARY_CHUNK));
+    }
+    if (bytes.length < 16) this.byte(0x20 + bytes.length);
+    else if (bytes.length < 1024) this.code8(0x34 + (bytes.length >> 8), bytes.length);
+    else this.code16(0x42, bytes.length);
+    this.raw(bytes);
   }
 
   string(text: string): void {

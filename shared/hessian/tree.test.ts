@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest';
 import { expand, fromHex, toHex, valueVectors } from '../testing/vectors.ts';
-import { readMilliseconds } from './optional-scalars.ts';
 import { Reader } from './reader.ts';
 import { skipValue } from './skip.ts';
 import { readTree, writeTree } from './tree.ts';
@@ -15,7 +14,7 @@ function notation(tree, seen) {
   if (typeof tree === 'boolean') return { bool: tree };
   if (typeof tree === 'string') return { string: tree };
   if (typeof tree === 'bigint') return { long: `${tree}` };
-  if (tree.kind === 'date') return { date: readMilliseconds(new Reader(tree.encoded)) };
+  if (tree.kind === 'date') return { date: new Reader(tree.encoded).milliseconds() };
   if (!tree.members) return { [tree.kind]: tree.value };
   if (seen.includes(tree)) return { ref: seen.indexOf(tree) };
   seen.push(tree);

@@ -1,15 +1,6 @@
 // Values exactly as the wire has them, for rewriting a message without knowing its types.
 
 import { ValueError } from '../errors.ts';
-import {
-  readBinary,
-  readBoolean,
-  readDouble,
-  readMilliseconds,
-  writeBinary,
-  writeBoolean,
-  writeDouble,
-} from './optional-scalars.ts';
 import type { Reader } from './reader.ts';
 import { ClassLayout, type Writer } from './writer.ts';
 
@@ -47,15 +38,15 @@ export function readTree(reader: Reader): Tree {
     case 'reference':
       return reader.follow({ read: readTree });
     case 'boolean':
-      return readBoolean(reader);
+      return reader.boolean();
     case 'binary':
-      return readBinary(reader);
+      return reader.binary();
     case 'int':
       return { kind, value: reader.int() };
     case 'double':
-      return { kind, value: readDouble(reader) };
+      return { kind, value: reader.double() };
     case 'date':
-      readMilliseconds(reader);
+      reader.milliseconds();
       return { kind, encoded: reader.bytes.subarray(start, reader.position) };
     case 'list':
     case 'map':
@@ -87,12 +78,12 @@ function readContainer(reader: Reader, kind: 'list' | 'map' | 'object'): Tree {
 
 export function writeTree(writer: Writer, tree: Tree): void {
   if (tree === null) writer.null();
-  else if (typeof tree === 'boolean') writeBoolean(writer, tree);
+  else if (typeof tree === 'boolean') writer.boolean(tree);
   else if (typeof tree === 'string') writer.string(tree);
   else if (typeof tree === 'bigint') writer.long(tree);
-  else if (tree instanceof Uint8Array) writeBinary(writer, tree);
+  else if (tree instanceof Uint8Array) writer.binary(tree);
   else if (tree.kind === 'int') writer.int(tree.value);
-  else if (tree.kind === 'double') writeDouble(writer, tree.value);
+  else if (tree.kind === 'double') writer.double(tree.value);
   else if (tree.kind === 'date') writer.raw(tree.encoded);
   else if (!writer.reference(tree, writeTree)) {
     if (tree.kind === 'object') writer.objectHeader(new ClassLayout(tree.className, tree.fields));

@@ -1,14 +1,6 @@
 // Values with no definition. Reading goes by what the wire says, and writing by what JavaScript says.
 
 import { show, ValueError, withArticle } from '../errors.ts';
-import {
-  readBinary,
-  readBoolean,
-  readDouble,
-  writeBinary,
-  writeBoolean,
-  writeDouble,
-} from '../hessian/optional-scalars.ts';
 import type { Reader } from '../hessian/reader.ts';
 import type { Writer } from '../hessian/writer.ts';
 import { memoize } from '../memo.ts';
@@ -33,7 +25,6 @@ import { map, writeEntries } from './maps.ts';
 import { enumSetOf, set } from './sets.ts';
 import { blankException, exceptionFields, fillException, isThrowable } from './throwable.ts';
 import { builtInTypes, fromWireName, parseTypeName } from './type-names.ts';
-import { provideUntyped, type UntypedCodec } from './untyped.ts';
 import { defineMethod } from './untyped-method.ts';
 
 /** `java.lang.Object`. */
@@ -77,11 +68,11 @@ function readAny(this: AnyType, reader: Reader): unknown {
     case 'long':
       return reader.long();
     case 'double':
-      return readDouble(reader);
+      return reader.double();
     case 'boolean':
-      return readBoolean(reader);
+      return reader.boolean();
     case 'binary':
-      return readBinary(reader);
+      return reader.binary();
     default:
       return readOther(this, reader);
   }
@@ -111,8 +102,8 @@ function writeAny(this: AnyType, writer: Writer, value: unknown): void {
   else if (typeof value === 'number') {
     if (Object.is(value | 0, value)) writer.int(value);
     else if (value && Number.isSafeInteger(value)) writer.long(value);
-    else writeDouble(writer, value);
-  } else if (typeof value === 'boolean') writeBoolean(writer, value);
+    else writer.double(value);
+  } else if (typeof value === 'boolean') writer.boolean(value);
   else if (typeof value === 'bigint') {
     if (fitsLong(value)) writer.long(value);
     else bigInteger.write(writer, value);
@@ -123,11 +114,11 @@ function writeAny(this: AnyType, writer: Writer, value: unknown): void {
     else if (value.$class !== undefined) writeObject(writer, value, value.$class);
     // A map that names no class is the one form that Java also takes for a field of a concrete class.
     else writeEntries(writer, value, any, any, '');
-  } else if (value instanceof Uint8Array) writeBinary(writer, value);
+  } else if (value instanceof Uint8Array) writer.binary(value);
   else if (value instanceof Set) anySet.write(writer, value);
   else if (value instanceof Map) anyMap.write(writer, value);
   else if (value instanceof Error) writeAny.call(this, writer, exceptionFields(value));
-  else if (value instanceof Number) writeDouble(writer, value.valueOf());
+  else if (value instanceof Number) writer.double(value.valueOf());
   else writeOther(this, writer, value);
 }
 
@@ -154,6 +145,4 @@ function openClass(className: string): AnyType {
 export const typeNamed: (name: string) => AnyType = memoize((name) => parseTypeName(name, openClass));
 
 /** Takes an `UntypedMethod` as JSON. */
-export const methodNamed: UntypedCodec['methodNamed'] = memoize((json) => defineMethod(JSON.parse(json), openClass));
-
-provideUntyped({ any, methodNamed });
+export const methodNamed = memoize((json) => defineMethod(JSON.parse(json), openClass));

@@ -1,5 +1,4 @@
 import { ValueError } from '../errors.ts';
-import { readMilliseconds, writeMilliseconds } from '../hessian/optional-scalars.ts';
 import type { Reader } from '../hessian/reader.ts';
 import { parseInstant } from './iso.ts';
 import { type AnyType, createType, derive, type JavaType, type WireForm, writeOther } from './java-type.ts';
@@ -18,7 +17,7 @@ function toDate(value: unknown): Date | undefined {
 /** Whichever of these classes is declared, Java sends a bare date in a field and an object elsewhere. */
 function readDate(this: AnyType, reader: Reader): Date | null {
   if (reader.peek() !== 'date') return readForm(this, reader, dateForms);
-  const milliseconds = readMilliseconds(reader);
+  const milliseconds = reader.milliseconds();
   if (Math.abs(milliseconds) > 8.64e15) throw new ValueError(`${milliseconds} ms is beyond what a Date can hold`);
   return new Date(milliseconds);
 }
@@ -29,7 +28,7 @@ export const date: JavaType<Date | null, Date | string | null> = createType(
   readDate,
   function (writer, value) {
     const valid = toDate(value);
-    return valid ? writeMilliseconds(writer, valid.getTime()) : writeOther(this, writer, value);
+    return valid ? writer.milliseconds(valid.getTime()) : writeOther(this, writer, value);
   },
 );
 

@@ -53,7 +53,7 @@ export interface CallbackShape {
   className: string;
   /** `Methods`, which this file cannot name without importing what imports it. */
   methods: object;
-  /** Part of the type, so that only a bundle that uses callbacks carries the code that answers them. */
+  /** Makes the receiving end of an argument. */
   listen: (functions: object, place: Pick<Listener, 'owner' | 'parameter'>, onLost?: Listener['lost']) => Listener;
 }
 

@@ -1,5 +1,6 @@
 import { at, ValueError } from '../errors.ts';
 import type { Reader } from '../hessian/reader.ts';
+import { checkName } from './checks.ts';
 import {
   type AnyType,
   createType,
@@ -70,4 +71,6 @@ const isContainer = (type: AnyType): boolean => /any|list|set|array|map|object|o
 /** `javaName` is for a parameter that Java declares as a `Collection`, a `Deque` or the like. */
 export const list = <T extends AnyType>(element: T, javaName = 'java.util.List'): Sequence<Boxed<T>> =>
   // Left to itself, Java fills a queue's place with an ArrayList, which does not fit.
-  sequence('list', javaName, boxed(element), () => (/\.(Queue|Deque)$/.test(javaName) ? 'java.util.LinkedList' : ''));
+  sequence('list', checkName(javaName), boxed(element), () =>
+    /\.(Queue|Deque)$/.test(javaName) ? 'java.util.LinkedList' : '',
+  );

@@ -1,6 +1,7 @@
 import { at, show, ValueError } from '../errors.ts';
 import type { Reader } from '../hessian/reader.ts';
 import type { Writer } from '../hessian/writer.ts';
+import { checkName } from './checks.ts';
 import { fieldStep } from './fields.ts';
 import {
   type AnyType,
@@ -81,7 +82,7 @@ export function map<K extends AnyType, V extends AnyType>(
     return entries as never;
   }
 
-  return createType(javaName, { kind: 'map', key, value }, read, function (writer, entries) {
+  return createType(checkName(javaName), { kind: 'map', key, value }, read, function (writer, entries) {
     wireName ??= needsNarrowing() ? '' : implementationOf(javaName);
     // Only a wrapper that names a map class is one: elsewhere in a declared map, `$class` and `$` are just keys.
     const isWrapped = isWrapper(entries) && /^java\.util\..*Map$/.test(entries.$class);

@@ -1,5 +1,6 @@
-import { DubboError, show } from '../errors.ts';
-import { checkType, refuseOthers } from './checks.ts';
+import { DubboError } from '../errors.ts';
+import { ANYTHING, ARRAY, arrayOf, check, checkOptions, type Expected, OBJECT, STRING, TIMEOUT } from '../misuse.ts';
+import { checkName, checkType } from './checks.ts';
 import type { AnyType, Input, Output } from './java-type.ts';
 
 export interface MethodOptions {
@@ -25,21 +26,29 @@ export type Methods = Readonly<Record<string, MethodDefinition>>;
 export type Inputs<P extends readonly AnyType[]> = { -readonly [K in keyof P]: Input<P[K]> };
 export type Outputs<P extends readonly AnyType[]> = { -readonly [K in keyof P]: Output<P[K]> };
 
+const METHOD_OPTIONS = {
+  name: STRING,
+  idempotent: ANYTHING,
+  oneWay: ANYTHING,
+  timeout: TIMEOUT,
+  parameterNames: arrayOf(STRING),
+};
+
 export function method<const P extends readonly AnyType[], R extends AnyType>(
   parameters: P,
   result: R,
-  { name, idempotent, oneWay, timeout, parameterNames, ...others }: MethodOptions = {},
+  options?: MethodOptions,
 ): MethodDefinition<P, R> {
-  for (const type of [...parameters, result]) checkType(type, 'j.method');
-  refuseOthers(others);
-  checkTimeout(timeout);
+  for (const type of [...check(parameters, ARRAY, 'j.method'), result]) checkType(type, 'j.method');
+  const { name, idempotent, oneWay, timeout, parameterNames } = checkOptions(options, METHOD_OPTIONS);
   return { name, idempotent, oneWay, timeout, parameterNames, parameters, result };
 }
 
-/** The longest delay that timers take. */
-export const MAX_TIMEOUT = 2 ** 31 - 1;
+export const METHOD: Expected = ['a j.method', (value) => Array.isArray(Object(value).parameters)];
 
-export function checkTimeout(timeout: unknown): void {
-  if (timeout === undefined || (typeof timeout === 'number' && timeout > 0 && timeout <= MAX_TIMEOUT)) return;
-  throw new DubboError('invalid_argument', `${show(timeout)} is not a timeout in milliseconds`);
+export function checkMethods(methods: Methods, owner: string): void {
+  for (const [key, method] of Object.entries(check(methods, OBJECT, owner))) {
+    if (!METHOD[1](method)) throw new DubboError('invalid_argument', `${owner}.${key} is not a j.method`);
+    checkName(method.name ?? key);
+  }
 }

@@ -1,3 +1,4 @@
+import { check, FUNCTION, STRING } from '../misuse.ts';
 import { checkType } from './checks.ts';
 import {
   type AnyType,
@@ -22,18 +23,23 @@ export function boxed<T extends AnyType>(type: T): Boxed<T> {
 
 /** Takes null out of a type, and checks that in both directions. As a field, it must also be present. */
 export function nonNull<Out, In>(type: JavaType<Out, In>): JavaType<NonNullable<Out>, NonNullable<In>> {
-  return derive(type, { nullable: false, box: undefined }) as JavaType<NonNullable<Out>, NonNullable<In>>;
+  return derive(checkType(type, 'j.nonNull'), { nullable: false, box: undefined }) as JavaType<
+    NonNullable<Out>,
+    NonNullable<In>
+  >;
 }
 
 /** The values of `type` for a parameter that Java declares as another class, as it does with an erased `T`. */
 export function declared<T extends AnyType>(javaName: string, type: T): Boxed<T> {
+  check(javaName, STRING, 'j.declared');
   return derive<AnyType>(boxed(type), { javaName: () => javaName }) as Boxed<T>;
 }
 
 /** A type that is defined further down, or is the one being defined. */
 export function lazy<Out, In>(get: () => JavaType<Out, In>): JavaType<Out, In> {
+  check(get, FUNCTION, 'j.lazy');
   let target: JavaType<Out, In> | undefined;
-  const resolve = (): JavaType<Out, In> => (target ??= get());
+  const resolve = (): JavaType<Out, In> => (target ??= checkType(get(), 'j.lazy'));
   return createType(
     () => resolve().javaName(),
     { kind: 'lazy', resolve },

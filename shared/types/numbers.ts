@@ -1,4 +1,3 @@
-import { readDouble, writeDouble } from '../hessian/optional-scalars.ts';
 import type { Reader } from '../hessian/reader.ts';
 import { type AnyType, misfit, readOther, type Shape, writeOther } from './java-type.ts';
 import { type Primitive, primitive } from './primitive.ts';
@@ -30,7 +29,7 @@ export const int = integer('int', 'Integer', 0);
 
 function readNumber(this: AnyType, reader: Reader): number {
   const kind = reader.peek();
-  if (kind === 'double') return readDouble(reader);
+  if (kind === 'double') return reader.double();
   return kind === 'int' ? reader.int() : readOther(this, reader);
 }
 
@@ -39,7 +38,7 @@ export const double: Primitive<number, number, 'double'> = primitive(
   { kind: 'double' },
   readNumber,
   function (writer, value) {
-    return typeof value === 'number' ? writeDouble(writer, value) : writeOther(this, writer, value);
+    return typeof value === 'number' ? writer.double(value) : writeOther(this, writer, value);
   },
 );
 
@@ -65,6 +64,6 @@ export const float: Primitive<number, number, 'float'> = primitive(
     return shortestFloat(readNumber.call(this, reader));
   },
   function (writer, value) {
-    return typeof value === 'number' && fitsFloat(value) ? writeDouble(writer, value) : writeOther(this, writer, value);
+    return typeof value === 'number' && fitsFloat(value) ? writer.double(value) : writeOther(this, writer, value);
   },
 );

@@ -2,6 +2,8 @@ import { show, ValueError } from '../errors.ts';
 import type { Reader } from '../hessian/reader.ts';
 import { ClassLayout, type Writer } from '../hessian/writer.ts';
 import { memoize } from '../memo.ts';
+import { ARRAY, arrayOf, check, OBJECT, STRING } from '../misuse.ts';
+import { any } from './any.ts';
 import { checkName, checkType, isJavaName } from './checks.ts';
 import { Fields } from './fields.ts';
 import {
@@ -19,7 +21,6 @@ import {
   writeOther,
 } from './java-type.ts';
 import { string } from './string.ts';
-import { untyped } from './untyped.ts';
 import { readForm, wireForm } from './wire-form.ts';
 
 type Flat<T> = { [K in keyof T]: T[K] } & {};
@@ -63,7 +64,7 @@ function classType(
     if (!writer.reference(value, fields)) fields.write(writer, value);
   }
 
-  return createType(checkName(className), shape, read, write);
+  return createType(className, shape, read, write);
 }
 
 /** The codec for a subclass that has no definition: it keeps the fields that it adds, with no types. */
@@ -73,14 +74,15 @@ const subclassesOf = (className: string, fields: FieldTypes): ((name: string) =>
     if (!isJavaName(name) || /^java\.(?!lang\.\w*(Exception|Error)$)|\.caucho\.hessian\./.test(name)) {
       throw new ValueError(`${show(name)} is not a subclass of ${className}`);
     }
-    return new Fields(name, fields, untyped().any);
+    return new Fields(name, fields, any);
   });
 
 export function object<const Name extends string, F extends FieldTypes>(
   className: Name,
   fields: F,
 ): ObjectType<Name, ObjectOutput<F>, ObjectInput<F>> {
-  for (const [name, type] of Object.entries(fields)) checkType(type, `${className}.${name}`);
+  for (const [name, type] of Object.entries(check(fields, OBJECT, checkName(className))))
+    checkType(type, `${className}.${name}`);
   const codec = new Fields(className, fields);
   const subclass = subclassesOf(className, fields);
   const fieldsOf = (name: string): Fields => (name === className ? codec : subclass(name));
@@ -97,6 +99,7 @@ export function oneOf<const Name extends string, M extends AnyType>(
   className: Name,
   members: readonly M[],
 ): JavaType<MemberOutput<M, Name> | null, MemberInput<M, Name> | null> {
+  for (const member of check(members, ARRAY, checkName(className))) checkType(member, className);
   const fieldsOf = memoize((name) => {
     const shapes = members.map(shapeOf).filter((shape) => shape.kind === 'object');
     const member = shapes.find((shape) => shape.className === name);
@@ -110,12 +113,12 @@ export function enumType<const Constant extends string>(
   className: string,
   constants: readonly Constant[],
 ): JavaType<Constant | null> {
-  const known = new Set<unknown>(constants);
-  const check = (name: unknown): Constant => {
+  const known = new Set<unknown>(check(constants, arrayOf(STRING), checkName(className)));
+  const constant = (name: unknown): Constant => {
     if (known.has(name)) return name as Constant;
     throw new ValueError(`${show(name)} is not a constant of ${className}`);
   };
-  const forms = [wireForm(checkName(className), { name: string }, ({ name }) => check(name))];
+  const forms = [wireForm(className, { name: string }, ({ name }) => constant(name))];
   const layout = new ClassLayout(className, ['name']);
   return createType(
     className,
@@ -128,7 +131,7 @@ export function enumType<const Constant extends string>(
       const name = isRecord(value) && 'name' in value ? value.name : value;
       if (typeof name !== 'string') return writeOther(this, writer, value);
       writer.objectHeader(layout);
-      writer.string(check(name));
+      writer.string(constant(name));
       return writer.leave();
     },
   );

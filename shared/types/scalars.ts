@@ -1,4 +1,3 @@
-import { readBinary, readBoolean, writeBinary, writeBoolean } from '../hessian/optional-scalars.ts';
 import { skipValue } from '../hessian/skip.ts';
 import { createType, misfit, readOther, writeOther } from './java-type.ts';
 import { type Primitive, primitive } from './primitive.ts';
@@ -8,10 +7,10 @@ export const boolean: Primitive<boolean, boolean, 'boolean'> = primitive(
   'Boolean',
   { kind: 'boolean' },
   function (reader) {
-    return reader.peek() === 'boolean' ? readBoolean(reader) : readOther(this, reader);
+    return reader.peek() === 'boolean' ? reader.boolean() : readOther(this, reader);
   },
   function (writer, value) {
-    return typeof value === 'boolean' ? writeBoolean(writer, value) : writeOther(this, writer, value);
+    return typeof value === 'boolean' ? writer.boolean(value) : writeOther(this, writer, value);
   },
 );
 
@@ -32,10 +31,10 @@ export const bytes = createType<Uint8Array | null>(
   'byte[]',
   { kind: 'bytes' },
   function (reader) {
-    return reader.peek() === 'binary' ? readBinary(reader) : readOther(this, reader);
+    return reader.peek() === 'binary' ? reader.binary() : readOther(this, reader);
   },
   function (writer, value) {
-    return value instanceof Uint8Array ? writeBinary(writer, value) : writeOther(this, writer, value);
+    return value instanceof Uint8Array ? writer.binary(value) : writeOther(this, writer, value);
   },
 );
 

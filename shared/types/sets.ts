@@ -1,3 +1,4 @@
+import { checkName } from './checks.ts';
 import type { AnyType, WireForm } from './java-type.ts';
 import { list, lostCollection, type Sequence, sequence } from './lists.ts';
 import { type Boxed, boxed } from './modifiers.ts';
@@ -9,6 +10,6 @@ export const enumSetOf = (elements: AnyType): WireForm =>
 /** `javaName` is for a parameter that Java declares as a `SortedSet` or the like. */
 export function set<T extends AnyType>(element: T, javaName = 'java.util.Set'): Sequence<Boxed<T>> {
   // Left to itself, Java builds a set that forgets the order.
-  const wireName = /^java\.util\.(Hash|LinkedHash)?Set$/.test(javaName) ? 'java.util.LinkedHashSet' : '';
+  const wireName = /^java\.util\.(Hash|LinkedHash)?Set$/.test(checkName(javaName)) ? 'java.util.LinkedHashSet' : '';
   return sequence('set', javaName, boxed(element), () => wireName, [lostCollection, enumSetOf(list(element))]);
 }

@@ -1,6 +1,6 @@
 import { show, ValueError } from '../errors.ts';
 import { type ServiceId, type ServiceOptions, serviceId } from '../service.ts';
-import { checkName, refuseOthers } from './checks.ts';
+import { checkName } from './checks.ts';
 import type { AnyType } from './java-type.ts';
 import { type MethodDefinition, method } from './methods.ts';
 import { parseTypeName } from './type-names.ts';
@@ -22,8 +22,7 @@ export function defineMethod(
   call: UntypedMethod,
   otherClass: (javaName: string) => AnyType,
 ): [ServiceId, MethodDefinition] {
-  const { service, version, group, method: name, types = [], returns, idempotent, oneWay, ...others } = call;
-  refuseOthers(others);
+  const { service, version, group, method: name, types, returns, idempotent, oneWay } = call;
   checkName(name);
   const id = serviceId(service, { version, group });
   const typeOf = (text: string): AnyType =>
@@ -32,5 +31,5 @@ export function defineMethod(
       if (javaName.includes('.') || !id.name.includes('.')) return otherClass(javaName);
       throw new ValueError(`the type ${show(javaName)} needs its package, as in java.lang.String`);
     });
-  return [id, method(types.map(typeOf), typeOf(returns ?? 'java.lang.Object'), { idempotent, oneWay })];
+  return [id, method((types ?? []).map(typeOf), typeOf(returns ?? 'java.lang.Object'), { idempotent, oneWay })];
 }

@@ -1,7 +1,7 @@
 import { at, DubboError, type ErrorCode, errorCodes, toDubboError, ValueError } from '../errors.ts';
 import { Reader } from '../hessian/reader.ts';
+import { any } from '../types/any.ts';
 import { type AnyType, isRecord, misfit } from '../types/java-type.ts';
-import { untyped } from '../types/untyped.ts';
 import { buildFrame, type Frame, HEADER_LENGTH, type RequestId, STATUS_OK } from './frame.ts';
 import { type Attachments, writeAttachments } from './request.ts';
 
@@ -28,12 +28,12 @@ export function readResult(frame: Frame, type: AnyType, options: ResultOptions):
     const flag = reader.int();
     if (flag < 0 || flag > 5) throw new ValueError(`${flag} is not a result flag`);
     outcome = flag % WITH_ATTACHMENTS;
-    if (outcome !== NOTHING) value = (outcome === VALUE ? type : untyped().any).read(reader);
+    if (outcome !== NOTHING) value = (outcome === VALUE ? type : any).read(reader);
     else if (!type.nullable) throw misfit('null', type);
     else if (type.shape.kind !== 'void') value = null;
     if (outcome === EXCEPTION && !(value instanceof DubboError))
       throw new ValueError('what was thrown is no Throwable');
-    if (options.onAttachments && flag >= WITH_ATTACHMENTS) attachments = untyped().any.read(reader);
+    if (options.onAttachments && flag >= WITH_ATTACHMENTS) attachments = any.read(reader);
   } catch (error) {
     throw toDubboError(at('result', error), 'bad_response', true);
   }

@@ -6,8 +6,8 @@ import { definitionsOf } from '../../../shared/description.ts';
 import { DubboError, show } from '../../../shared/errors.ts';
 import { type ServiceDefinition, type ServiceId, serviceKey } from '../../../shared/service.ts';
 import { SOCKET_PATH } from '../../../shared/wire/socket-protocol.ts';
-import { redactSecrets, silentLogger } from '../../logger.ts';
-import { readText } from '../config/text.ts';
+import { redactSecrets, silentLogger } from '../../support/logger.ts';
+import { readText } from '../config/read-text.ts';
 import { expandVariables } from '../config/variables.ts';
 import { usageError, warn } from '../exit.ts';
 import { askProvider } from './provider-services.ts';
@@ -64,7 +64,7 @@ export function openTarget(text: string, flags: TargetFlags): Target {
     isBridge: false,
     connect,
     async services() {
-      const { listServices } = await import('../../registry/catalog.ts');
+      const { listServices } = await import('../../registry/list-services.ts');
       const logger = {
         ...silentLogger,
         warn: (details: object, message: string) => warn(`${message} ${JSON.stringify(details)}`),

@@ -1,7 +1,7 @@
 // What a Java consumer's dubbo.properties means for a bridge.
 import { settingsSchema } from '../../router/settings.ts';
 import type { Layer } from './layers.ts';
-import { checkDecoded } from './text.ts';
+import { checkDecoded } from './read-text.ts';
 import { escapeVariables, expandVariables } from './variables.ts';
 
 const SETTINGS = Object.keys(settingsSchema.shape);

@@ -6,7 +6,7 @@ import { usageError } from '../exit.ts';
 import { readDubboProperties } from './dubbo-properties.ts';
 import type { Layer } from './layers.ts';
 import { parseProperties } from './properties.ts';
-import { readText } from './text.ts';
+import { readText } from './read-text.ts';
 
 export function readConfigFile(file: string, onIgnored: (keys: readonly string[]) => void): Layer[] {
   const text = readText(file);

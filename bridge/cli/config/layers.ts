@@ -2,10 +2,10 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
 import { isRecord } from '../../../shared/types/java-type.ts';
-import { bridgeSchema } from '../../options.ts';
-import { validate } from '../../validate.ts';
+import { bridgeSchema } from '../../server/options.ts';
+import { validate } from '../../support/validate-options.ts';
 import { usageError } from '../exit.ts';
-import { checkDecoded } from './text.ts';
+import { checkDecoded } from './read-text.ts';
 import { expandVariables } from './variables.ts';
 
 const serveSchema = bridgeSchema.omit({ logger: true, definitions: true, authenticate: true, authorize: true }).extend({

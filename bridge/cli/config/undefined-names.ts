@@ -1,5 +1,5 @@
 import type { ServiceDefinition } from '../../../shared/service.ts';
-import { Grant } from '../../gateway/exposure.ts';
+import { Grant } from '../../gateway/access/exposure.ts';
 
 /** What `expose` names and the definitions lack: a typo, or a service whose arguments would go unchecked. */
 export function undefinedNames(

@@ -1,10 +1,10 @@
 import { Frame } from '../../../shared/wire/frame.ts';
-import { AttachmentPolicy } from '../attachments.ts';
-import { Exposure } from '../exposure.ts';
-import { type Inspected, Inspector } from '../inspector.ts';
-import { NameBudget } from '../names.ts';
+import { AttachmentPolicy } from '../access/attachments.ts';
+import { Exposure } from '../access/exposure.ts';
+import { type Inspected, Inspector } from '../inspect/inspector.ts';
+import { Signatures } from '../inspect/signatures.ts';
+import { NameBudget } from '../limits/name-budget.ts';
 import { gatewaySchema } from '../options.ts';
-import { Signatures } from '../signatures.ts';
 
 /** What a gateway with these options does to a request frame, with no socket. */
 export function inspectorFor(input: Parameters<typeof gatewaySchema.parse>[0]): (frame: Uint8Array) => Inspected {

@@ -4,7 +4,7 @@ import * as j from '../../../shared/j.ts';
 import { defineService } from '../../../shared/service.ts';
 import { arrayWireName } from '../../../shared/types/arrays.ts';
 import { type AnyType, type JavaType, shapeOf } from '../../../shared/types/java-type.ts';
-import { collectionClasses } from '../walk/collection-classes.ts';
+import { collectionClasses } from '../inspect/walk/collection-classes.ts';
 import { int, list, map, object } from './requests.ts';
 
 const Status = j.enum('com.example.Status', ['NEW', 'PAID', 'SHIPPED']);

@@ -10,7 +10,7 @@ import { buildFrame, type Frame, REQUEST, STATUS_OK, TWO_WAY } from '../../../sh
 import { writeArguments, writeAttachments } from '../../../shared/wire/request.ts';
 import { readResult } from '../../../shared/wire/response.ts';
 import { FrameSplitter } from '../../../shared/wire/splitter.ts';
-import type { Logger } from '../../logger.ts';
+import type { Logger } from '../../support/logger.ts';
 import { createProvider, type Provider, type ProviderOptions } from '../provider.ts';
 
 export const Worker = defineService('com.example.Worker', { work: j.method([j.string], j.string) });

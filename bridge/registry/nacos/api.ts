@@ -3,7 +3,8 @@ import { randomInt } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { z } from 'zod';
 import { DubboError } from '../../../shared/errors.ts';
-import { addressOf, type Parameters } from '../../router/directory.ts';
+import { type Parameters } from '../../router/directory.ts';
+import { addressOf } from '../../support/ip-addresses.ts';
 import { type RegistryAddress, timeoutOf } from '../address.ts';
 import { type Answer, fetchText } from '../fetch-text.ts';
 

@@ -8,7 +8,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { serviceId } from '../../../shared/service.ts';
 import type { Listing } from '../../router/directory.ts';
 import { parseRegistryAddress } from '../address.ts';
-import { listServices, readPublishedDefinitions } from '../catalog.ts';
+import { listServices, readPublishedDefinitions } from '../list-services.ts';
 import { RegistryDirectory } from '../registry-directory.ts';
 import { recordingLogger } from '../testing/recording-logger.ts';
 

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { addressOf } from '../../router/directory.ts';
+import { groupBy } from '../../support/group-by.ts';
+import { addressOf } from '../../support/ip-addresses.ts';
 import type { RegistryAddress } from '../address.ts';
-import { groupBy } from '../group-by.ts';
+import type { BadEntryLog } from '../bad-entry-log.ts';
 import { type Instance, isRefusal, type Registry, type RegistryEvents } from '../registry.ts';
-import type { Skipped } from '../skipped.ts';
-import { mapSource, type Read, type Source } from '../source.ts';
 import { checkProvider, commaList, type DubboUrl } from '../url.ts';
+import { type Fact, mapFact, type Read } from '../watchable-fact.ts';
 import { parseAnswer } from './api.ts';
 import { Presence } from './presence.ts';
 import { NacosSession, serviceList } from './session.ts';
@@ -32,7 +32,7 @@ const configPage = z.object({
 export class NacosRegistry implements Registry {
   readonly #session: NacosSession;
   readonly #presence: Presence;
-  readonly #skipped: Skipped;
+  readonly #badEntries: BadEntryLog;
   readonly #groups: { interfaces: string; applications: string; definitions: string };
   #namesBefore: readonly string[] = [];
 
@@ -41,8 +41,8 @@ export class NacosRegistry implements Registry {
     const interfaces = group || 'DEFAULT_GROUP';
     this.#groups = { interfaces, applications: applications || interfaces, definitions: group || 'dubbo' };
     this.#session = new NacosSession(address, interfaces, events);
-    this.#presence = new Presence(this.#session, interfaces, events.skipped);
-    this.#skipped = events.skipped;
+    this.#presence = new Presence(this.#session, interfaces, events.badEntries);
+    this.#badEntries = events.badEntries;
   }
 
   start(): void {
@@ -79,7 +79,7 @@ export class NacosRegistry implements Registry {
   async interfaces(read: Read): Promise<string[]> {
     const mapped = await this.#search('*', 'mapping').catch((error) => {
       if (!isRefusal(error)) throw error;
-      this.#skipped.report('services registered at application level alone cannot be listed', 'mapping', error);
+      this.#badEntries.report('services registered at application level alone cannot be listed', 'mapping', error);
       return new Map<string, string>();
     });
     return [...(await read(this.#namesByInterface())).keys(), ...mapped.keys()];
@@ -99,8 +99,8 @@ export class NacosRegistry implements Registry {
     this.#session.close();
   }
 
-  #namesByInterface(): Source<Map<string, string[]>> {
-    return mapSource(
+  #namesByInterface(): Fact<Map<string, string[]>> {
+    return mapFact(
       this.#session.polled('names', () => this.#providerNames()),
       (names) => groupBy(names, (name) => name.split(':')[1]!),
     );
@@ -118,19 +118,19 @@ export class NacosRegistry implements Registry {
     return [...new Set([...before, ...this.#namesBefore])].sort();
   }
 
-  #urls(serviceName: string): Source<DubboUrl[]> {
+  #urls(serviceName: string): Fact<DubboUrl[]> {
     const toUrl = ({ host, port, metadata: { protocol = 'dubbo', path = '', ...parameters } }: Instance): DubboUrl =>
       checkProvider({ protocol, host: host.replace(/^\[(.*)\]$/, '$1'), port, path, parameters });
-    return mapSource(this.#instances(serviceName, this.#groups.interfaces), (instances) =>
-      instances.flatMap((it) => this.#skipped.parse(`${serviceName} at ${addressOf(it)}`, () => toUrl(it))),
+    return mapFact(this.#instances(serviceName, this.#groups.interfaces), (instances) =>
+      instances.flatMap((it) => this.#badEntries.parse(`${serviceName} at ${addressOf(it)}`, () => toUrl(it))),
     );
   }
 
-  #instances(serviceName: string, groupName: string): Source<Instance[]> {
+  #instances(serviceName: string, groupName: string): Fact<Instance[]> {
     const parameters = { serviceName, groupName, namespaceId: this.#session.namespace };
     return this.#session.polled(`instances ${groupName} ${serviceName}`, async () =>
       parseAnswer(instanceList, await this.#session.ask({ path: 'ns/instance/list', parameters }))
-        .hosts.flatMap((host) => this.#skipped.parse(serviceName, () => hostSchema.parse(host)))
+        .hosts.flatMap((host) => this.#badEntries.parse(serviceName, () => hostSchema.parse(host)))
         .filter(({ enabled, healthy }) => enabled && healthy)
         .map(({ ip, port, metadata }) => ({ host: ip, port, metadata }))
         .sort((a, b) => a.host.localeCompare(b.host, 'en') || a.port - b.port),

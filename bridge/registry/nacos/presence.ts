@@ -1,6 +1,6 @@
 import type { Timer } from '../../../shared/timers.ts';
 import type { Parameters } from '../../router/directory.ts';
-import type { Skipped } from '../skipped.ts';
+import type { BadEntryLog } from '../bad-entry-log.ts';
 import { type DubboUrl, ruleKey, serviceOf } from '../url.ts';
 import type { NacosSession } from './session.ts';
 
@@ -13,14 +13,14 @@ const UNKNOWN_INSTANCE = /"code"\s*:\s*20404/;
 export class Presence {
   readonly #session: NacosSession;
   readonly #group: string;
-  readonly #skipped: Skipped;
+  readonly #badEntries: BadEntryLog;
   readonly #providers = new Set<DubboUrl>();
   #timer: Timer | undefined;
 
-  constructor(session: NacosSession, group: string, skipped: Skipped) {
+  constructor(session: NacosSession, group: string, badEntries: BadEntryLog) {
     this.#session = session;
     this.#group = group;
-    this.#skipped = skipped;
+    this.#badEntries = badEntries;
   }
 
   async add(provider: DubboUrl): Promise<void> {
@@ -42,7 +42,9 @@ export class Presence {
 
   #beatAll(): void {
     for (const provider of this.#providers) {
-      this.#beat(provider).catch((error) => this.#skipped.report('a heartbeat to Nacos failed', provider.path, error));
+      this.#beat(provider).catch((error) =>
+        this.#badEntries.report('a heartbeat to Nacos failed', provider.path, error),
+      );
     }
   }
 

@@ -5,7 +5,7 @@ import { type DubboError, toDubboError } from '../../../shared/errors.ts';
 import { backOff, type Timer } from '../../../shared/timers.ts';
 import { durationOf, type RegistryAddress } from '../address.ts';
 import type { RegistryEvents } from '../registry.ts';
-import type { Source } from '../source.ts';
+import type { Fact } from '../watchable-fact.ts';
 import { NacosApi, type NacosRequest, parseAnswer, unreachable } from './api.ts';
 
 interface Watch {
@@ -68,8 +68,8 @@ export class NacosSession {
     }
   }
 
-  /** A source that is watched by fetching it again. Equal content must give equal JSON. */
-  polled<T>(key: string, get: () => Promise<T>, describe?: (value: T) => Watch['config']): Source<T> {
+  /** A fact that is watched by fetching it again. Equal content must give equal JSON. */
+  polled<T>(key: string, get: () => Promise<T>, describe?: (value: T) => Watch['config']): Fact<T> {
     return {
       key,
       load: async (changed) => {
@@ -88,7 +88,7 @@ export class NacosSession {
     };
   }
 
-  config(dataId: string, group: string): Source<string | undefined> {
+  config(dataId: string, group: string): Fact<string | undefined> {
     const key = `config ${group} ${dataId}`;
     if (!CONFIG_NAME.test(dataId) || !CONFIG_NAME.test(group)) return { key, load: async () => undefined };
     const parameters = { dataId, group, tenant: this.namespace };

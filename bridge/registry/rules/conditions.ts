@@ -2,7 +2,8 @@
 import { z } from 'zod';
 import type { Request } from '../../../shared/calls/call.ts';
 import { argumentText } from '../../router/argument-text.ts';
-import { addressOf, type Endpoint } from '../../router/directory.ts';
+import { type Endpoint } from '../../router/directory.ts';
+import { addressOf } from '../../support/ip-addresses.ts';
 import { type DubboUrl, formDecode } from '../url.ts';
 import { parseSide, type Side, type Subject } from './condition.ts';
 import { type Consumer, flag, parseYaml, UnsupportedRule } from './matching.ts';

@@ -1,7 +1,8 @@
 // Rules that change a provider's parameters, such as `disabled`, `weight` and `timeout`.
 import { z } from 'zod';
 import { serviceKey } from '../../../shared/service.ts';
-import { addressOf, type Endpoint, type Parameters } from '../../router/directory.ts';
+import { type Endpoint, type Parameters } from '../../router/directory.ts';
+import { addressOf } from '../../support/ip-addresses.ts';
 import { commaList, type DubboUrl } from '../url.ts';
 import {
   ANY_HOST,

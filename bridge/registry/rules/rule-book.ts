@@ -3,8 +3,8 @@ import type { ServiceId } from '../../../shared/service.ts';
 import type { Endpoint, Listing, Parameters } from '../../router/directory.ts';
 import type { DiscoveryContext } from '../discover.ts';
 import { isRefusal } from '../registry.ts';
-import type { Read } from '../source.ts';
 import { commaList, type DubboUrl, formatUrl, ruleKey } from '../url.ts';
+import type { Read } from '../watchable-fact.ts';
 import { type Condition, conditionIn, parseConditions, routeByConditions } from './conditions.ts';
 import { type Consumer, UnsupportedRule } from './matching.ts';
 import { applyOverrides, type Override, overridesIn, parseOverrides } from './overrides.ts';
@@ -107,7 +107,7 @@ export class RuleBook {
       return parse();
     } catch (error) {
       const message = error instanceof UnsupportedRule ? NOT_APPLIED : 'a rule does not parse and is not applied';
-      this.#context.skipped.report(message, name, error);
+      this.#context.badEntries.report(message, name, error);
       return undefined;
     }
   }
@@ -115,14 +115,14 @@ export class RuleBook {
   /** The console degrades a service with an override that sets `mock`. */
   #noteMocks(name: string, overrides: Override[]): Override[] {
     if (overrides.some(({ parameters }) => Object.keys(parameters).some((key) => /(^|\.)mock$/.test(key))))
-      this.#context.skipped.report(NOT_APPLIED, name, 'it sets a mock; its other settings hold');
+      this.#context.badEntries.report(NOT_APPLIED, name, 'it sets a mock; its other settings hold');
     return overrides;
   }
 
   #unlessRefused<T>(name: string, value: Promise<T>, fallback: T): Promise<T> {
     return value.catch((error) => {
       if (!isRefusal(error)) throw error;
-      this.#context.skipped.report('a rule cannot be read', name, error);
+      this.#context.badEntries.report('a rule cannot be read', name, error);
       return fallback;
     });
   }

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { Request } from '../../../shared/calls/call.ts';
 import type { Endpoint } from '../../router/directory.ts';
-import { groupBy } from '../group-by.ts';
+import { groupBy } from '../../support/group-by.ts';
 import { addressMatch, flag, parametersMatch, parseYaml, type Test } from './matching.ts';
 
 const TAG = 'dubbo.tag';

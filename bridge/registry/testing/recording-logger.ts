@@ -1,4 +1,4 @@
-import type { Logger } from '../../logger.ts';
+import type { Logger } from '../../support/logger.ts';
 
 export interface RecordingLogger extends Logger {
   /** Each is the message, followed by the details as JSON. */

@@ -1,9 +1,8 @@
 import { unescape } from 'node:querystring';
 import { z } from 'zod';
 import { type RegistryAddress, refuseAddress } from '../address.ts';
+import type { BadEntryLog } from '../bad-entry-log.ts';
 import type { Instance, Registry, RegistryEvents } from '../registry.ts';
-import type { Skipped } from '../skipped.ts';
-import { mapSource, type Read, type Source } from '../source.ts';
 import {
   checkProvider,
   commaList,
@@ -14,6 +13,7 @@ import {
   parseUrl,
   serviceOf,
 } from '../url.ts';
+import { type Fact, mapFact, type Read } from '../watchable-fact.ts';
 import { ZooKeeperSession } from './session.ts';
 
 /** A registry's `group` moves everything but this. */
@@ -32,7 +32,7 @@ const curatorInstance = z.object({
 /** Where Dubbo keeps what in ZooKeeper. */
 export class ZooKeeperRegistry implements Registry {
   readonly #session: ZooKeeperSession;
-  readonly #skipped: Skipped;
+  readonly #badEntries: BadEntryLog;
   readonly #root: string;
   readonly #instanceRoots: readonly string[];
 
@@ -41,7 +41,7 @@ export class ZooKeeperRegistry implements Registry {
     const absolute = (name: string): string => name.replace(/^\/?/, '/');
     if (address.path) refuseAddress('has a path; another root than /dubbo is written ?group=root');
     this.#session = new ZooKeeperSession(address, events);
-    this.#skipped = events.skipped;
+    this.#badEntries = events.badEntries;
     this.#root = absolute(group || 'dubbo');
     // Under a group, Dubbo 3 moves its instances and 2.7 does not.
     this.#instanceRoots = rootPath ? [absolute(rootPath)] : ['/services', ...(group ? [this.#root] : [])];
@@ -91,7 +91,7 @@ export class ZooKeeperRegistry implements Registry {
     const names = (await Promise.all(parents.map((path) => read(this.#children(path))))).flat();
     return names
       .filter((name) => !/^(config|mapping|metadata)$/.test(name))
-      .flatMap((name) => this.#skipped.parse(name, () => formDecode(name)));
+      .flatMap((name) => this.#badEntries.parse(name, () => formDecode(name)));
   }
 
   /** They are at `metadata/<interface>/[<version>/][<group>/]provider/<application>`. */
@@ -126,22 +126,22 @@ export class ZooKeeperRegistry implements Registry {
     return `${this.#root}/${formEncode(interfaceName)}/${category}`;
   }
 
-  #urls(interfaceName: string, category: string, check = (url: DubboUrl): DubboUrl => url): Source<DubboUrl[]> {
+  #urls(interfaceName: string, category: string, check = (url: DubboUrl): DubboUrl => url): Fact<DubboUrl[]> {
     const path = this.#folder(interfaceName, category);
-    return mapSource(this.#children(path), (names) =>
-      names.flatMap((name) => this.#skipped.parse(`${path}/${name}`, () => check(parseUrl(formDecode(name))))),
+    return mapFact(this.#children(path), (names) =>
+      names.flatMap((name) => this.#badEntries.parse(`${path}/${name}`, () => check(parseUrl(formDecode(name))))),
     );
   }
 
-  #instance(path: string): Source<Instance[]> {
+  #instance(path: string): Fact<Instance[]> {
     const parse = (text: string): Instance => {
       const { address, port, payload, registrationTimeUTC } = curatorInstance.parse(JSON.parse(text));
       return { host: address, port, metadata: payload.metadata, registeredAt: registrationTimeUTC };
     };
-    return mapSource(this.#data(path), (text) => (text ? this.#skipped.parse(path, () => parse(text)) : []));
+    return mapFact(this.#data(path), (text) => (text ? this.#badEntries.parse(path, () => parse(text)) : []));
   }
 
-  #children(path: string): Source<string[]> {
+  #children(path: string): Fact<string[]> {
     return {
       key: `children ${path}`,
       load: async (changed) => (PATH.test(path) ? this.#session.children(path, changed) : []),
@@ -149,7 +149,7 @@ export class ZooKeeperRegistry implements Registry {
     };
   }
 
-  #data(path: string): Source<string | undefined> {
+  #data(path: string): Fact<string | undefined> {
     return {
       key: `data ${path}`,
       load: async (changed) => (PATH.test(path) ? this.#session.data(path, changed) : undefined),

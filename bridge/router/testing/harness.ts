@@ -3,8 +3,8 @@ import { onTestFinished } from 'vitest';
 import { type Client, type ClientOptions, createClient, DubboError } from '../../../client/node.ts';
 import { type Bridge, createBridge, type Listening } from '../../bridge.ts';
 import { type DirectOptions, direct } from '../../direct.ts';
-import type { Logger } from '../../logger.ts';
-import type { BridgeOptions } from '../../options.ts';
+import type { BridgeOptions } from '../../server/options.ts';
+import type { Logger } from '../../support/logger.ts';
 
 export function connect(options: ClientOptions): Client {
   const client = createClient(options);

@@ -1,6 +1,6 @@
 import { type CallOptions, j } from '../../../client/index.ts';
 import { messageOf } from '../../../shared/errors.ts';
-import { MAX_TIMEOUT } from '../../../shared/types/methods.ts';
+import { MAX_TIMEOUT } from '../../../shared/misuse.ts';
 import { button, fill, h, hint, panel } from '../dom.ts';
 import { type Target, untypedTarget } from '../target.ts';
 import { typeScriptFor } from '../values/typescript.ts';

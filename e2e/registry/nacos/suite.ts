@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { createProvider, type Provider } from '../../../bridge/index.ts';
-import { listServices } from '../../../bridge/registry/catalog.ts';
+import { listServices } from '../../../bridge/registry/list-services.ts';
 import { createClient } from '../../../client/node.ts';
 import { type JavaProvider, startJava } from '../../support/java.ts';
 import { startJavaConsumer } from '../../support/java-consumer.ts';

@@ -1,0 +1,122 @@
+import { LISTENER_ATTACHMENT } from '../../../shared/calls/listeners.ts';
+import { DubboError, show, ValueError } from '../../../shared/errors.ts';
+import { kinds } from '../../../shared/hessian/codes.ts';
+import type { Reader } from '../../../shared/hessian/reader.ts';
+import { NO_VERSION } from '../../../shared/service.ts';
+import { setOwn } from '../../../shared/types/java-type.ts';
+import type { Attachments, RequestHead } from '../../../shared/wire/request.ts';
+import { IDEMPOTENT_ATTACHMENT } from '../../../shared/wire/socket-protocol.ts';
+
+const TRACE_HEADERS = ['traceparent', 'tracestate'];
+
+/** Keys that steer Dubbo or carry credentials. No client sets one, whatever is allowed. */
+const RESERVED =
+  /^(path|interface|version|group|dubbo|dubbo\..*|dubbo-ws\..*|generic|token|timeout.*|_to|async|return|id|input|sys_callback_arg-.*|callback\.service\.instid|_iscallbackserviceinvoke|invocation\.need\.mock|registry_zone.*|address|remote\.application|ak|signature|timestamp|consumer|authorization|security_authentication_context|lb_adaptive)$/i;
+
+/** Keys that not even a claim may fill. */
+const STEERING = /^(path|interface|version|group|dubbo|generic|token|timeout)$/;
+
+/** What a Java consumer adds of its own accord, and nobody misses. */
+const CUSTOMARY = /^(dubbo|remote\.application|input)$/;
+
+const MAX_ATTACHMENTS = 128;
+const MAX_BYTES = 32_768;
+
+/** What a client's attachments say, once sorted. */
+export interface ClientAttachments {
+  group: string;
+  timeout: number | undefined;
+  idempotent: boolean;
+  /** Listener ids by the index of their parameter. */
+  listeners: Map<number, number> | undefined;
+  allowed: Attachments | undefined;
+  dropped: string[] | undefined;
+}
+
+/** Decides which of a client's attachments reach a provider. */
+export class AttachmentPolicy {
+  readonly #allowed: readonly string[];
+  readonly #identityKeys: readonly string[];
+
+  /** An entry of `allowed` may end in `*`. */
+  constructor(allowed: readonly string[], identityKeys: readonly string[]) {
+    // Some filters and frameworks read keys without regard to case.
+    this.#identityKeys = identityKeys.map((key) => key.toLowerCase());
+    this.#allowed = [...TRACE_HEADERS, ...allowed];
+    const steering = identityKeys.find((key) => STEERING.test(key));
+    if (steering) throw new DubboError('invalid_argument', `claims: ${show(steering)} would steer the call`);
+    const forbidden = allowed.find((key) => this.#isReserved(key));
+    if (forbidden)
+      throw new DubboError('invalid_argument', `allowAttachments: only the bridge may set ${show(forbidden)}`);
+  }
+
+  /** Reads to the end of the frame. Java would take much else here, which is how two parsers come to disagree. */
+  read(reader: Reader, head: RequestHead): ClientAttachments {
+    if (reader.bytes.length - reader.position > MAX_BYTES)
+      throw new ValueError(`what follows the arguments is over ${MAX_BYTES} bytes`);
+    const result: ClientAttachments = {
+      group: '',
+      timeout: undefined,
+      idempotent: false,
+      listeners: undefined,
+      allowed: undefined,
+      dropped: undefined,
+    };
+    if (reader.bytes[reader.position] === 0x4e) reader.position++;
+    else {
+      const code = reader.byte();
+      const isMap = code === 0x48 || (code === 0x4d && /^java\.util\.(Linked)?HashMap$/.test(reader.string()));
+      if (!isMap) throw new ValueError('the arguments are not followed by a map of attachments');
+      for (let count = 0; !reader.atEnd(); count++) {
+        if (count === MAX_ATTACHMENTS) throw new ValueError(`there are more than ${MAX_ATTACHMENTS} attachments`);
+        const key = reader.string();
+        this.#sort(key, this.#readValue(reader, key), head, result);
+      }
+    }
+    reader.expectEnd();
+    return result;
+  }
+
+  /** Only text passes. Other clients send `timeout` and keys of their own as numbers, and those do no harm. */
+  #readValue(reader: Reader, key: string): string {
+    const kind = kinds[reader.bytes[reader.position]!];
+    if (kind === 'string') return reader.string();
+    if (key !== 'group' && !this.#isAllowed(key)) {
+      if (kind === 'int' || kind === 'long') return `${reader[kind]()}`;
+      if (kind === 'boolean') return `${reader.boolean()}`;
+    }
+    throw new ValueError(`the attachment ${show(key)} is not a string`);
+  }
+
+  #sort(key: string, value: string, head: RequestHead, result: ClientAttachments): void {
+    if (key === 'group') result.group = value;
+    else if (key === 'timeout') result.timeout = toInteger(key, value, 1);
+    else if (key === IDEMPOTENT_ATTACHMENT) result.idempotent = value === 'true';
+    else if (key.startsWith(LISTENER_ATTACHMENT)) {
+      (result.listeners ??= new Map()).set(
+        toInteger(key, key.slice(LISTENER_ATTACHMENT.length), 0),
+        toInteger(key, value, -(2 ** 31)),
+      );
+    } else if (this.#isAllowed(key)) setOwn((result.allowed ??= {}), key, value);
+    else if (!CUSTOMARY.test(key) && !repeatsHead(key, value, head)) (result.dropped ??= []).push(key);
+  }
+
+  #isAllowed(key: string): boolean {
+    const matches = (entry: string): boolean =>
+      entry.endsWith('*') ? key.startsWith(entry.slice(0, -1)) : key === entry;
+    return this.#allowed.some(matches) && !this.#isReserved(key);
+  }
+
+  #isReserved(key: string): boolean {
+    return RESERVED.test(key) || this.#identityKeys.includes(key.toLowerCase());
+  }
+}
+
+const repeatsHead = (key: string, value: string, { service, version }: RequestHead): boolean =>
+  key === 'version' ? value === (version || NO_VERSION) : (key === 'path' || key === 'interface') && value === service;
+
+function toInteger(key: string, text: string, least: number): number {
+  const value = /^-?\d{1,10}$/.test(text) ? Number(text) : Number.NaN;
+  if (value >= least && value < 2 ** 31) return value;
+  throw new ValueError(`the attachment ${show(key)} is not valid: ${show(text)}`);
+}

@@ -1,0 +1,48 @@
+import type { IncomingMessage } from 'node:http';
+import type { Attachments } from '../../../shared/wire/request.ts';
+
+/** Who is calling, as claims in the manner of a JWT's. */
+export interface Identity {
+  /** Rates and limits are shared by the sockets that have the same one. */
+  readonly sub?: string | undefined;
+  /** Seconds since the epoch. From then on the identity's calls are refused, until the client renews it. */
+  readonly exp?: number | undefined;
+  readonly [claim: string]: unknown;
+}
+
+/**
+ * Called with no token as a socket opens, for cookies, and again with each token that the client sends.
+ * Gives nothing, or throws, to refuse.
+ */
+export type Authenticate = (
+  request: IncomingMessage,
+  token: string | undefined,
+) => Identity | null | undefined | false | Promise<Identity | null | undefined | false>;
+
+export interface CallInfo {
+  readonly service: string;
+  readonly version: string;
+  readonly group: string;
+  readonly method: string;
+  /** The erased parameter types. */
+  readonly types: readonly string[];
+  /** What the provider would get. */
+  readonly attachments: Attachments;
+  readonly address: string;
+}
+
+/** Only `true` lets the call through. `identity` is absent where the bridge has no authentication. */
+export type Authorize = (identity: Identity | undefined, call: CallInfo) => boolean | Promise<boolean>;
+
+/** `claims` maps each attachment to the claim that fills it. */
+export function identityAttachments(
+  identity: Identity,
+  claims: Readonly<Record<string, string>>,
+): Attachments | undefined {
+  const entries = Object.entries(claims).flatMap(([key, claim]) => {
+    const value = Object.hasOwn(identity, claim) ? identity[claim] : undefined;
+    if (value == null) return [];
+    return [[key, typeof value === 'object' ? JSON.stringify(value) : `${value as string}`]];
+  });
+  return entries.length ? Object.fromEntries(entries) : undefined;
+}

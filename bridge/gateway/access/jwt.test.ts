@@ -1,0 +1,108 @@
+import { generateKeyPairSync } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { SignJWT, UnsecuredJWT } from 'jose';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Shop, startBridge } from '../testing/bridge.ts';
+import type { JwtOptions } from './jwt.ts';
+
+const newKeys = () => generateKeyPairSync('ec', { namedCurve: 'P-256' });
+const { publicKey, privateKey } = newKeys();
+const pem = publicKey.export({ type: 'spki', format: 'pem' }) as string;
+const jwks = JSON.stringify({ keys: [{ ...publicKey.export({ format: 'jwk' }), kid: 'one' }] });
+const secret = 'a secret of thirty-two characters';
+const now = () => Math.floor(Date.now() / 1000);
+const valid = () => ({ sub: 'ann', iss: 'https://id.example', aud: 'shop', exp: now() + 600 });
+
+const sign = (changes = {}, key: object = privateKey, header = {}) =>
+  new SignJWT({ ...valid(), ...changes }).setProtectedHeader({ alg: 'ES256', ...header }).sign(key as never);
+
+/** Gives a function that answers with the user whom the provider saw, or with the refusal. */
+async function bridgeWith(jwt: Partial<JwtOptions>) {
+  const { client, log } = await startBridge({
+    jwt: { algorithms: ['ES256'], issuer: 'https://id.example', audience: 'shop', ...jwt },
+    claims: { 'user-id': 'sub' },
+  });
+  const userOf = async (token: string | Promise<string>) =>
+    client({ token: await token })
+      .service(Shop)
+      .attachments()
+      .then(
+        (seen) => seen!['user-id'],
+        (error) => `${error.code}: ${error.message}`,
+      );
+  return { userOf, log };
+}
+
+test('checks signature, issuer, audience and times, and says which failed', async () => {
+  const { userOf, log } = await bridgeWith({ key: pem });
+  expect(await userOf(sign())).toBe('ann');
+  expect(await userOf(sign({ nbf: now() + 5 }))).toBe('ann');
+  const refused: [Promise<string> | string, RegExp][] = [
+    [sign({}, newKeys().privateKey), /signature/],
+    [sign({ iss: 'https://other.example' }), /"iss"/],
+    [sign({ aud: 'other' }), /"aud"/],
+    [sign({ aud: undefined }), /"aud"/],
+    [sign({ exp: now() - 1 }), /expired/],
+    [sign({ exp: now() - 600 }), /"exp"/],
+    [sign({ exp: undefined }), /"exp"/],
+    [sign({ nbf: now() + 600 }), /"nbf"/],
+    ['not a token', /refused/],
+  ];
+  for (const [token, reason] of refused) {
+    expect(await userOf(token)).toMatch(new RegExp(`^unauthenticated: .*${reason.source}`));
+    expect(log.join()).not.toContain(await token);
+  }
+});
+
+test("a token's header does not choose the algorithm", async () => {
+  const { userOf } = await bridgeWith({ key: pem });
+  expect(await userOf(new UnsecuredJWT(valid()).encode())).toMatch(/^unauthenticated: .*"alg"/);
+  expect(await userOf(sign({}, Buffer.from(pem.trim()), { alg: 'HS256' }))).toMatch(/^unauthenticated: .*"alg"/);
+});
+
+test('takes a secret from the environment, and keys from a file', async () => {
+  const directory = mkdtempSync(join(tmpdir(), 'dubbo-ws-'));
+  onTestFinished(() => rmSync(directory, { recursive: true }));
+  onTestFinished(() => void vi.unstubAllEnvs());
+  vi.stubEnv('SHOP_SECRET', secret);
+  const { userOf } = await bridgeWith({ keyEnv: 'SHOP_SECRET', algorithms: ['HS256'] });
+  expect(await userOf(sign({}, Buffer.from(secret), { alg: 'HS256' }))).toBe('ann');
+  expect(await userOf(sign({}, Buffer.from(secret), { alg: 'HS512' }))).toMatch(/^unauthenticated/);
+  for (const text of [pem, jwks, `\ufeff${pem.replaceAll('\n', '\r\n')}`]) {
+    writeFileSync(join(directory, 'key'), text);
+    expect(await (await bridgeWith({ keyFile: join(directory, 'key') })).userOf(sign())).toBe('ann');
+  }
+});
+
+test('fetches a JWKS once, however many unknown keys are named, and keeps its outages from clients', async () => {
+  let isUp = false;
+  let served = 0;
+  const server = createServer((_, response) => (isUp && ++served ? response.end(jwks) : response.writeHead(503).end()));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const { userOf, log } = await bridgeWith({ jwks: `http://127.0.0.1:${(server.address() as AddressInfo).port}/` });
+  expect(await userOf(sign())).toMatch(/^unauthenticated: .*the token was refused$/);
+  expect(log.join()).toContain('JSON Web Key Set');
+  isUp = true;
+  expect(await userOf(sign({}, privateKey, { kid: 'one' }))).toBe('ann');
+  for (const kid of ['two', 'three']) expect(await userOf(sign({}, privateKey, { kid }))).toMatch(/^unauthenticated/);
+  expect(served).toBe(1);
+});
+
+test.each<[Partial<JwtOptions>, string]>([
+  [{ key: pem, algorithms: ['ES256', 'HS256'] }, 'HS algorithms need a secret'],
+  [{ key: secret }, 'a secret serves only HS algorithms'],
+  [{ key: 'short', algorithms: ['HS256'] }, 'at least 32 characters'],
+  [{ key: pem, algorithms: ['none'] }, 'not a signing algorithm'],
+  [{ key: pem, algorithms: [] }, 'jwt.algorithms'],
+  [{ key: pem, algorithms: undefined }, 'name the algorithms to accept'],
+  [{ keyEnv: 'DUBBO_WS_UNSET' }, '$DUBBO_WS_UNSET is empty'],
+  [{}, 'give one of key, keyFile, keyEnv and jwks'],
+])('refuses to start with unsafe settings: %#', async (jwt, message) => {
+  await expect(bridgeWith(jwt)).rejects.toThrow(message);
+});

@@ -1,0 +1,29 @@
+import type { IncomingMessage } from 'node:http';
+import { DubboError, show } from '../../../shared/errors.ts';
+import { hasLoopbackHost, isLoopback, parseUrl } from '../../support/ip-addresses.ts';
+
+/**
+ * Which pages may open a socket. `Origin` is never compared with `Host`, because under DNS rebinding the two agree.
+ * A request with no `Origin` is not from a page, and could have sent any.
+ */
+export function originCheck(origins: readonly string[]): (request: IncomingMessage) => boolean {
+  const patterns = origins.map(originPattern);
+  return (request) => {
+    const { origin } = request.headers;
+    if (patterns.length) return origin === undefined || patterns.some((matches) => matches(origin));
+    if (origin !== undefined && !isLoopback(parseUrl(origin)?.hostname ?? '')) return false;
+    return origin === undefined || hasLoopbackHost(request) || !isLoopback(request.socket.localAddress ?? '');
+  };
+}
+
+/** An origin, `https://*.example.com` for the hosts below one, or `*`. */
+function originPattern(pattern: string): (origin: string) => boolean {
+  if (pattern === '*') return () => true;
+  const url = parseUrl(pattern.replace('://*.', '://'));
+  if (!url?.host || url.host.includes('*') || !/^\/?$/.test(url.pathname + url.search)) {
+    throw new DubboError('invalid_argument', `origins: ${show(pattern)} is not like https://shop.example`);
+  }
+  const scheme = `${url.protocol}//`;
+  if (pattern.includes('://*.')) return (origin) => origin.startsWith(scheme) && origin.endsWith(`.${url.host}`);
+  return (origin) => origin === scheme + url.host;
+}

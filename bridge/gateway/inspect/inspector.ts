@@ -1,0 +1,134 @@
+import { DubboError, toDubboError } from '../../../shared/errors.ts';
+import { Reader } from '../../../shared/hessian/reader.ts';
+import { ParseMemo, startsWith } from '../../../shared/memo.ts';
+import { serializationName } from '../../../shared/wire/failures.ts';
+import { type Frame, HEADER_LENGTH, HESSIAN2, SERIALIZATION } from '../../../shared/wire/frame.ts';
+import { type RequestHead, readArguments, readHead, skipArguments } from '../../../shared/wire/request.ts';
+import type { AttachmentPolicy, ClientAttachments } from '../access/attachments.ts';
+import type { Grant } from '../access/exposure.ts';
+import type { Signature, Signatures } from './signatures.ts';
+import { type WalkLimits, WalkReader } from './walk/walk-reader.ts';
+
+/** A request that has passed every check that does not depend on who sent it. */
+export interface Inspected {
+  readonly signature: Signature;
+  /** A view of the client's frame. */
+  readonly args: Uint8Array;
+  readonly attachments: ClientAttachments;
+}
+
+/** A head that was allowed before, known again by its bytes. */
+interface KnownHead {
+  readonly encoded: Uint8Array;
+  readonly head: RequestHead;
+  readonly grants: readonly Grant[];
+  readonly byGroup: Map<string, Signature>;
+  /** What ended the last request with this head, and what that came to. */
+  last?: { encoded: Uint8Array; attachments: ClientAttachments; signature: Signature };
+}
+
+/** Reads a client's request strictly, without building its values, and refuses what may not reach a provider. */
+export class Inspector {
+  readonly #signatures: Signatures;
+  readonly #attachments: AttachmentPolicy;
+  readonly #limits: WalkLimits & { payload: number };
+  readonly #heads = new ParseMemo<KnownHead>();
+
+  constructor(signatures: Signatures, attachments: AttachmentPolicy, limits: WalkLimits & { payload: number }) {
+    this.#signatures = signatures;
+    this.#attachments = attachments;
+    this.#limits = limits;
+  }
+
+  /** Throws only `DubboError`. */
+  inspect(frame: Frame): Inspected {
+    if (frame.isOversized) {
+      throw new DubboError(
+        'payload_too_large',
+        `the request has ${frame.bodyLength} bytes, and the limit is ${this.#limits.payload}`,
+      );
+    }
+    if ((frame.flags & SERIALIZATION) !== HESSIAN2) {
+      throw new DubboError(
+        'bad_request',
+        `the request is in ${serializationName(frame)}, and only hessian2 is forwarded`,
+      );
+    }
+    try {
+      return this.#check(this.#recognise(frame.bytes), frame.bytes);
+    } catch (error) {
+      throw toDubboError(error, 'bad_request');
+    }
+  }
+
+  #recognise(bytes: Uint8Array): KnownHead {
+    const hint = headHint(bytes);
+    const known = this.#heads.find(hint, bytes, HEADER_LENGTH);
+    if (known) return known;
+    const reader = new Reader(bytes, HEADER_LENGTH);
+    const head = readHead(reader);
+    const grants = this.#signatures.grantsFor(head);
+    return this.#heads.add(hint, {
+      encoded: bytes.slice(HEADER_LENGTH, reader.position),
+      head,
+      grants,
+      byGroup: new Map(),
+    });
+  }
+
+  /**
+   * The group comes last in a request, yet decides the types of the arguments before it. Nearly always it is the group
+   * of the last request with this head, so one walk by that guess does; the guess only stands if it is borne out.
+   */
+  #check(known: KnownHead, bytes: Uint8Array): Inspected {
+    const { head, last } = known;
+    const start = HEADER_LENGTH + known.encoded.length;
+    let end: number | undefined;
+    let misfit: unknown;
+    try {
+      if (last) end = this.#walk(last.signature, bytes, start);
+    } catch (error) {
+      misfit = error;
+    }
+    end ??= this.#skip(head, bytes, start);
+    const args = bytes.subarray(start, end);
+    const endsAlike = last && bytes.length - end === last.encoded.length && startsWith(bytes, end, last.encoded);
+    const attachments = endsAlike ? last.attachments : this.#attachments.read(new Reader(bytes, end), head);
+    const isGuessRight = attachments.group === last?.attachments.group;
+    const signature = isGuessRight ? last.signature : this.#signatureFor(known, attachments.group);
+    if (!endsAlike) known.last = { encoded: bytes.slice(end), attachments, signature };
+    if (!isGuessRight) this.#walk(signature, bytes, start);
+    else if (misfit) throw misfit;
+    return { signature, args, attachments };
+  }
+
+  #signatureFor({ head, grants, byGroup }: KnownHead, group: string): Signature {
+    const signature = byGroup.get(group) ?? this.#signatures.signatureFor(head, grants, group);
+    if (byGroup.size < 64) byGroup.set(group, signature);
+    return signature;
+  }
+
+  #skip({ descriptor }: RequestHead, bytes: Uint8Array, start: number): number {
+    const reader = new WalkReader(bytes, start, this.#limits);
+    skipArguments(reader, descriptor);
+    return reader.position;
+  }
+
+  #walk({ parameters }: Signature, bytes: Uint8Array, start: number): number {
+    const reader = new WalkReader(bytes, start, this.#limits);
+    readArguments(reader, parameters);
+    return reader.position;
+  }
+}
+
+/** Mixes the length and the last bytes of each of the five strings, hopping as if they were short and ASCII. */
+function headHint(bytes: Uint8Array): number {
+  let hint = 0;
+  for (let i = 0, position = HEADER_LENGTH; i < 5 && position + 1 < bytes.length; i++) {
+    const code = bytes[position++]!;
+    const length = code < 0x20 ? code : code === 0x30 ? bytes[position++]! : 0;
+    position = Math.min(position + length, bytes.length);
+    hint = (hint * 31 + length + bytes[position - 1]! * 7 + bytes[position - 1 - (length >> 1)]! * 13) | 0;
+  }
+  return hint;
+}

@@ -1,0 +1,127 @@
+import type { RemoteMethod } from '../../../shared/calls/call.ts';
+import { findMethod } from '../../../shared/calls/dispatch.ts';
+import { DubboError, show } from '../../../shared/errors.ts';
+import { type ServiceDefinition, serviceKey } from '../../../shared/service.ts';
+import { typeNamed } from '../../../shared/types/any.ts';
+import { isJavaName } from '../../../shared/types/checks.ts';
+import type { MethodDefinition } from '../../../shared/types/methods.ts';
+import { parseDescriptor } from '../../../shared/wire/descriptor.ts';
+import type { RequestHead } from '../../../shared/wire/request.ts';
+import { namePattern } from '../../support/name-pattern.ts';
+import { type Exposure, GENERIC, type Grant } from '../access/exposure.ts';
+import type { NameBudget } from '../limits/name-budget.ts';
+import { ClassPolicy } from './walk/class-policy.ts';
+import { checkTypeName } from './walk/collections.ts';
+import type { Walker, Walkers } from './walk/walker.ts';
+import { ServiceWalkers } from './walk/walkers.ts';
+
+/** A method that clients may call, with what checks its arguments. */
+export class Signature {
+  readonly definition: MethodDefinition | undefined;
+  readonly walkers: Walkers;
+  readonly parameters: readonly Walker[];
+  readonly #variants: RemoteMethod[];
+
+  constructor(head: RequestHead, group: string, definition: MethodDefinition | undefined, walkers: Walkers) {
+    const names = definition ? [] : parseDescriptor(head.descriptor);
+    // Dubbo 2.6 loads every class in a descriptor.
+    for (const name of names) checkTypeName(name, walkers.policy);
+    this.definition = definition;
+    this.walkers = walkers;
+    this.parameters = (definition?.parameters ?? names.map(typeNamed)).map((type) => walkers.of(type, 'parameter'));
+    const service = { name: head.service, version: head.version, group };
+    this.#variants = [0, 1, 2, 3].map((bits) => ({
+      service,
+      serviceKey: serviceKey(service),
+      name: head.method,
+      descriptor: head.descriptor,
+      idempotent: Boolean(bits & 1 || definition?.idempotent),
+      oneWay: Boolean(bits & 2),
+    }));
+  }
+
+  /** A client's word that a call is idempotent is taken, since it could as well send the call twice. */
+  method(idempotent: boolean, oneWay: boolean): RemoteMethod {
+    return this.#variants[Number(idempotent) + 2 * Number(oneWay)]!;
+  }
+}
+
+/** Dubbo joins these into one key with `/` and `:`, and gives `*` and `,` a meaning. */
+const PLAIN_PART = /^[^\s\p{C}/:*,]*$/u;
+
+/** Decides whether the method that a request names may be called. */
+export class Signatures {
+  readonly #exposure: Exposure;
+  readonly #names: NameBudget;
+  readonly #allowedClasses: readonly ((name: string) => boolean)[];
+  readonly #walkersByDefinition = new WeakMap<ServiceDefinition, Walkers>();
+
+  constructor(exposure: Exposure, allowClasses: readonly string[], names: NameBudget) {
+    this.#exposure = exposure;
+    this.#names = names;
+    this.#allowedClasses = allowClasses.map((pattern) => {
+      const matches = namePattern(pattern);
+      if (!matches)
+        throw new DubboError('invalid_argument', `allowClasses: ${show(pattern)} is not like com.example.dto.*`);
+      return matches;
+    });
+  }
+
+  /** The entries of `expose` that allow this method, in whichever group. It refuses the request if none does. */
+  grantsFor(head: RequestHead): Grant[] {
+    const { service, version, method } = head;
+    const isWellFormed = isJavaName(service) && isJavaName(method) && !method.includes('.') && PLAIN_PART.test(version);
+    const grants = this.#exposure.grants.filter(
+      (grant) =>
+        isWellFormed &&
+        grant.coversName(service) &&
+        (grant.version ?? version) === version &&
+        grant.coversMethod(method) &&
+        this.#definitionOf(grant, head) !== null,
+    );
+    if (!grants.length) throw notExposed(head, '');
+    return grants;
+  }
+
+  signatureFor(head: RequestHead, grants: readonly Grant[], group: string): Signature {
+    const grant = PLAIN_PART.test(group) && grants.find((candidate) => (candidate.group ?? group) === group);
+    if (!grant) throw notExposed(head, group);
+    const service = { name: head.service, version: head.version, group };
+    const definition = this.#definitionOf(grant, head)!;
+    if (grant.isWildcard || (grant.version ?? '') !== head.version || (grant.group ?? '') !== group)
+      this.#names.admit(serviceKey(service));
+    if (!definition && !grant.methods) this.#names.admit(head.method);
+    return new Signature(head, group, definition, this.#walkersFor(grant, head));
+  }
+
+  /** Nothing for a service that has no definition, and null for a method that its definition lacks. */
+  #definitionOf(
+    grant: Grant,
+    { service, version, method, descriptor }: RequestHead,
+  ): MethodDefinition | undefined | null {
+    const definition = this.#exposure.definitionFor(grant, { name: service, version });
+    return definition && (findMethod(definition.methods, method, descriptor)?.[1] ?? null);
+  }
+
+  #walkersFor(grant: Grant, { service, version }: RequestHead): Walkers {
+    const definition = this.#exposure.definitionFor(grant, { name: service, version });
+    const trustedPackage = definition ? undefined : grant.trustedPackage(service);
+    const isAllowed = (name: string): boolean => {
+      const isTrusted = trustedPackage !== undefined && name.startsWith(trustedPackage);
+      if (!isJavaName(name) || !(isTrusted || this.#allowedClasses.some((matches) => matches(name)))) return false;
+      this.#names.admit(name);
+      return true;
+    };
+    const walkers =
+      (definition && this.#walkersByDefinition.get(definition)) ??
+      new ServiceWalkers(new ClassPolicy(definition?.methods ?? {}, isAllowed));
+    if (definition) this.#walkersByDefinition.set(definition, walkers);
+    return walkers;
+  }
+}
+
+function notExposed({ service: name, version, method, descriptor }: RequestHead, group: string): DubboError {
+  if (GENERIC.test(method)) return new DubboError('forbidden', 'a bridge never forwards $invoke; leave out generic');
+  const call = show(`${serviceKey({ name, version, group })}#${method}(${descriptor})`);
+  return new DubboError('forbidden', `${call} is not exposed; see --expose`);
+}

@@ -1,0 +1,111 @@
+// What to check in the fields of each class that a request names.
+import { at, show, ValueError, withArticle } from '../../../../shared/errors.ts';
+import { any } from '../../../../shared/types/any.ts';
+import { fieldStep, isRequired } from '../../../../shared/types/fields.ts';
+import { type AnyType, type FieldTypes, misfit, shapeOf, type ValueShape } from '../../../../shared/types/java-type.ts';
+import { int } from '../../../../shared/types/numbers.ts';
+import { voidType } from '../../../../shared/types/scalars.ts';
+import { string } from '../../../../shared/types/string.ts';
+import type { ClassPolicy } from './class-policy.ts';
+
+export interface ClassCheck {
+  readonly className: string;
+  readonly fields: FieldTypes;
+  /** The type of a field that `fields` lacks. Without one it is refused, since nothing says what Java declares there. */
+  readonly others?: AnyType;
+  /** For the few classes whose contents can make Java throw. It gets the decoded fields, and gives what they mean. */
+  readonly verify?: (values: Record<string, unknown>, size: number) => unknown;
+}
+
+export function fieldType({ className, fields, others }: ClassCheck, name: string): AnyType {
+  const type = Object.hasOwn(fields, name) ? fields[name] : others;
+  if (!type) throw at(fieldStep(name), new ValueError(`not a field of ${className} in the bridge's definition`));
+  return type;
+}
+
+export function requireFields({ fields }: ClassCheck, present: readonly string[]): void {
+  for (const [name, type] of Object.entries(fields)) {
+    if (isRequired(type) && !present.includes(name)) throw at(`.${name}`, new ValueError('missing'));
+  }
+}
+
+/** The check for an instance of `className` where `declared` is expected. It refuses one that has no place there. */
+export function checkFor(declared: AnyType, className: string, policy: ClassPolicy): ClassCheck {
+  const shape = shapeOf(declared);
+  const refuse = (): never => {
+    throw misfit(withArticle(className), declared);
+  };
+  if (shape.kind === 'object' && shape.className === className) return shape;
+  if (shape.kind === 'enum') return shape.className === className ? enumCheck(className, shape.constants) : refuse();
+  if (shape.kind === 'value' && shape.wireClass === className) return valueCheck(declared, shape);
+  const member =
+    shape.kind === 'oneOf' &&
+    shape.members.map(shapeOf).find((it) => it.kind === 'object' && it.className === className);
+  if (member) return member as ClassCheck;
+
+  const known = policy.resolve(className);
+  const knownShape = known && shapeOf(known);
+  switch (shape.kind) {
+    case 'object':
+      // A subclass. Should it be none, Java fills the declared class by field name, so the declared types must hold.
+      if (!knownShape) return { className, fields: shape.fields, others: any };
+      if (knownShape.kind !== 'object' || !mayExtend(knownShape.fields, shape.fields)) refuse();
+      return knownShape as ClassCheck;
+    case 'date':
+      return known && className.startsWith('java.sql.') ? checkFor(known, className, policy) : refuse();
+    case 'open':
+    case 'any':
+      if (shape.kind === 'open' && knownShape?.kind === 'value') refuse();
+      return known ? checkFor(known, className, policy) : { className, fields: {}, others: any };
+    default:
+      return refuse();
+  }
+}
+
+/** A definition does not say what a class extends, but a subclass has every field of its base. */
+const mayExtend = (fields: FieldTypes, base: FieldTypes): boolean =>
+  Object.entries(base).every(
+    ([name, type]) =>
+      Object.hasOwn(fields, name) && (type.shape.kind === 'any' || fields[name]!.javaName() === type.javaName()),
+  );
+
+function enumCheck(className: string, constants: readonly string[]): ClassCheck {
+  return {
+    className,
+    fields: { name: string },
+    verify({ name }) {
+      if (!constants.includes(name as string)) throw new ValueError(`${show(name)} is not a constant of ${className}`);
+    },
+  };
+}
+
+/** Java takes time that grows with the square of a number's length, or with its exponent, to parse or print it. */
+const MAX_VALUE_BYTES = 16_384;
+const HUGE_EXPONENT = /^[-+.\d]+e[-+]?0*[1-9]\d{4}/i;
+
+const isZero = ({ signum, mag }: Record<string, unknown>): boolean => signum === 0 && mag === undefined;
+
+function valueCheck(type: AnyType, shape: ValueShape): ClassCheck {
+  return {
+    className: shape.wireClass,
+    // Java's handle for a Gregorian calendar has null here, and any other value would name a class.
+    fields: shape.className === 'java.util.Calendar' ? { ...shape.fields, type: voidType } : shape.fields,
+    // Java sends a BigInteger's cached results along with it.
+    ...(shape.as === 'bigint' && { others: int }),
+    verify(values, size) {
+      if (size > MAX_VALUE_BYTES)
+        throw new ValueError(`${withArticle(type.javaName())} is over ${MAX_VALUE_BYTES} bytes`);
+      // Java fills a BigInteger with no check. `mag` stands for its first word here.
+      if (shape.as === 'bigint' && !(values.mag ? Math.abs(values.signum as number) === 1 : isZero(values)))
+        throw new ValueError('the sign and the magnitude of a java.math.BigInteger do not agree');
+      if (shape.as !== 'string') return undefined;
+      // A valid value is one that gives the same fields again: hour 25 would come back as hour 1.
+      const text = shape.fromFields(values as never) as string;
+      const again = shape.toFields(text) as Record<string, unknown> | undefined;
+      const isValid = again && Object.keys(values).every((name) => again[name] === values[name]);
+      if (!isValid || (type.javaName() === 'java.math.BigDecimal' && HUGE_EXPONENT.test(text)))
+        throw misfit(show(text), type);
+      return text;
+    },
+  };
+}

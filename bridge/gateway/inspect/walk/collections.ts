@@ -1,0 +1,115 @@
+import { at, show, ValueError } from '../../../../shared/errors.ts';
+import { any, typeNamed } from '../../../../shared/types/any.ts';
+import { arrayWireName } from '../../../../shared/types/arrays.ts';
+import { type AnyType, misfit, shapeOf } from '../../../../shared/types/java-type.ts';
+import { builtInTypes, fromWireName } from '../../../../shared/types/type-names.ts';
+import type { ClassPolicy } from './class-policy.ts';
+import { type CollectionClass, collectionClasses, isPicky, MemberCheck } from './collection-classes.ts';
+import type { Extent, WalkReader } from './walk-reader.ts';
+import type { Walker, Walkers } from './walker.ts';
+
+/** A type to declare, but Java cannot build a list that names it. */
+const ITERABLE = 'java.lang.Iterable';
+
+/** Refuses a class that a descriptor or an array's type may not name. */
+export function checkTypeName(javaName: string, policy: ClassPolicy): void {
+  const name = javaName.replaceAll('[]', '');
+  if (name === 'void') throw new ValueError('void is not the type of a value');
+  const isStandard =
+    builtInTypes.has(name) || collectionClasses.has(name) || name === ITERABLE || typeNamed(name).shape.kind === 'any';
+  if (!isStandard) policy.resolve(name);
+}
+
+/** `element` is absent where none is declared; the type of an array on the wire then gives it. */
+export function walkList(reader: WalkReader, list: Walker, walkers: Walkers, element?: Walker): Extent {
+  const extent = reader.open(list.read, false);
+  const length = reader.listHeader();
+  const { typeName } = reader;
+  const isArray = list.visibleAs?.endsWith('[]');
+  if (length < 0 && !isArray) throw new ValueError('Java cannot read a list that does not give its length');
+  let check: MemberCheck | undefined;
+  if (typeName[0] === '[') {
+    const component = commonArrays.get(typeName) ?? reader.named(typeName, componentOf, walkers.policy);
+    if (element && typeName !== '[object' && component.javaName() !== element.type.javaName())
+      throw misfit(`an array of type ${show(typeName)}`, list.type);
+    element ??= walkers.of(component, 'field');
+    reader.builds(list.visibleAs ?? `${component.javaName()}[]`);
+  } else {
+    const named = namedClass(reader, list, walkers.policy, false);
+    check = memberCheck(named, list);
+    // Java picks the class of a mere Collection, so what the request names says most about it.
+    const isOpen = !list.visibleAs || (list.visibleAs === 'java.util.Collection' && named?.family !== 'Set');
+    reader.builds(isOpen ? typeName || 'java.util.ArrayList' : list.visibleAs!);
+    if (!named && list.place === 'field' && /\.(Queue|Deque)$/.test(list.visibleAs ?? ''))
+      throw new ValueError(`a ${list.visibleAs} needs a list that names its class, such as java.util.LinkedList`);
+  }
+  element ??= walkers.of(any, 'member');
+  let i = 0;
+  try {
+    for (; reader.hasElement(i, length); i++) {
+      check?.key(reader.peek());
+      const member = element.read(reader);
+      if (!i) extent.value = member;
+    }
+  } catch (error) {
+    throw at(`[${i}]`, error);
+  }
+  return reader.close(extent);
+}
+
+export function walkMap(reader: WalkReader, map: Walker, policy: ClassPolicy, key: Walker, value: Walker): Extent {
+  const extent = reader.open(map.read, false);
+  reader.mapHeader();
+  const check = memberCheck(namedClass(reader, map, policy, true), map);
+  reader.builds(map.visibleAs ?? (reader.typeName || 'java.util.HashMap'));
+  let i = 0;
+  try {
+    for (; !reader.atEnd(); i++) {
+      check?.key(reader.peek());
+      key.read(reader);
+      check?.value(reader.peek());
+      value.read(reader);
+    }
+  } catch (error) {
+    throw at(`[entry ${i}]`, error);
+  }
+  return reader.close(extent);
+}
+
+/** Java builds the class that a list or a map names, so that name is checked like any other. */
+function namedClass(reader: WalkReader, of: Walker, policy: ClassPolicy, isMap: boolean): CollectionClass | undefined {
+  const { typeName } = reader;
+  if (!typeName) return undefined;
+  const named = collectionClasses.get(typeName);
+  const isDeclared =
+    typeName === of.type.javaName() && typeName !== ITERABLE && /list|set|map/.test(of.type.shape.kind);
+  const isAccepted = (named && !named.isSlow) || isDeclared;
+  // A class that has a type here is no collection, and Java would fill it from a map with no check of ours.
+  const hasType = !isAccepted && (typeName[0] === '[' || reader.named(typeName, resolve, policy) !== any);
+  if (hasType || (named && (named.family === 'Map') !== isMap))
+    throw new ValueError(`${show(typeName)} is not a class of ${isMap ? 'maps' : 'lists'}`);
+  return named;
+}
+
+function memberCheck(named: CollectionClass | undefined, { visibleAs = '' }: Walker): MemberCheck | undefined {
+  const declared = collectionClasses.get(visibleAs);
+  return isPicky(named) || isPicky(declared) ? new MemberCheck(named, declared) : undefined;
+}
+
+const resolve = (className: string, policy: ClassPolicy): AnyType => policy.resolve(className) ?? any;
+
+const commonArrays = new Map(
+  ['java.lang.Object', ...builtInTypes.keys()]
+    .filter((name) => !/^(void|byte|char)$/.test(name))
+    .map((name) => [arrayWireName(`${name}[]`), typeNamed(name)]),
+);
+
+function componentOf(typeName: string, policy: ClassPolicy): AnyType {
+  // Java reads a byte[] only from a binary, and a char[] only from a string.
+  if (!/^\[{1,8}[^[<\s]{1,500}$/.test(typeName) || /^\[(byte|char)$/.test(typeName))
+    throw new ValueError(`${show(typeName)} is not the type of a list`);
+  const component = fromWireName(typeName.slice(1));
+  checkTypeName(component, policy);
+  const type = typeNamed(component);
+  return (shapeOf(type).kind === 'open' && policy.resolve(component)) || type;
+}

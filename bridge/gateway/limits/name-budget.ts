@@ -1,0 +1,38 @@
+import { DubboError } from '../../../shared/errors.ts';
+import { TokenBucket } from './token-bucket.ts';
+
+const MAX_NAME_LENGTH = 500;
+
+/** A socket, as the one that brings a name. */
+export interface NameSponsor {
+  nameAllowance: TokenBucket | undefined;
+}
+
+/**
+ * Providers cache every service, version, group, method and class name that they are sent, for ever. Where `expose`
+ * lets clients choose those, this admits `limit` new ones, and after that one a second. One socket gets a tenth of
+ * both, so that it leaves some for the others. A name that was admitted is free from then on.
+ */
+export class NameBudget {
+  /** Whose frame is being read. */
+  sponsor: NameSponsor | undefined;
+  readonly #limit: number;
+  readonly #allowance: TokenBucket;
+  readonly #seen = new Set<string>();
+
+  constructor(limit: number) {
+    this.#limit = limit;
+    this.#allowance = new TokenBucket(1, limit);
+  }
+
+  admit(name: string): void {
+    if (this.#seen.has(name)) return;
+    if (name.length > MAX_NAME_LENGTH)
+      throw new DubboError('bad_request', `a name is longer than ${MAX_NAME_LENGTH} characters`);
+    const share = this.sponsor && (this.sponsor.nameAllowance ??= new TokenBucket(0.1, Math.ceil(this.#limit / 10)));
+    if (share?.take() === false || !this.#allowance.take())
+      throw new DubboError('overloaded', 'too many names were used for the first time (limits.names)');
+    // The oldest names stay, since they are the likeliest to be real.
+    if (this.#seen.size < 4 * this.#limit) this.#seen.add(name);
+  }
+}

@@ -1,0 +1,70 @@
+import { INSTANCE_ATTACHMENT } from '../../../shared/calls/callers.ts';
+import { IncomingCall } from '../../../shared/calls/dispatch.ts';
+import { type Listener, ListenerTable } from '../../../shared/calls/listeners.ts';
+import { DubboError, messageOf } from '../../../shared/errors.ts';
+import { serializationName, USE_HESSIAN2 } from '../../../shared/wire/failures.ts';
+import { type Frame, HEADER_LENGTH, HESSIAN2, SERIALIZATION, TWO_WAY } from '../../../shared/wire/frame.ts';
+import { buildError } from '../../../shared/wire/response.ts';
+import type { Destination } from '../connection.ts';
+import type { Channel } from './channel.ts';
+
+/** The listeners that a provider can call over one connection. */
+export class Callbacks {
+  readonly table = new ListenerTable();
+  /** By id, the argument of the last call that passed the listener. */
+  readonly #latest = new Map<number, Listener>();
+  #unanswered = 0;
+
+  /** A listener that unregisters from within a callback still owes its reply. */
+  get isInUse(): boolean {
+    return this.table.size > 0 || this.#unanswered > 0;
+  }
+
+  add(listeners: readonly Listener[]): void {
+    this.table.add(listeners);
+    for (const listener of listeners) this.#latest.set(listener.id, listener);
+  }
+
+  /** Takes the outcome of a call that passed listeners. */
+  settle(listeners: readonly Listener[], isAccepted: boolean, destination: Destination): void {
+    if (!isAccepted) this.table.withdraw(listeners);
+    for (const listener of listeners) {
+      // A call that was sent after this one has registered it anew.
+      if (this.#latest.get(listener.id) !== listener) continue;
+      this.#latest.delete(listener.id);
+      if (isAccepted && destination.unregisters(listener.parameter)) {
+        this.table.lose(new DubboError('cancelled', 'the listener was unregistered'), listener.id);
+      }
+    }
+  }
+
+  /** Hands a provider's request to the listener that it names. Java waits for an answer, so a failure gets one too. */
+  deliver(frame: Frame, channel: Channel): void {
+    const reply = (response: Uint8Array): void => {
+      const fits = response.length - HEADER_LENGTH <= channel.splitter.payload;
+      this.#unanswered--;
+      channel.write(fits ? response : buildError(frame, 70, 'the reply is above the payload limit'));
+    };
+    if (frame.flags & TWO_WAY) this.#unanswered++;
+    try {
+      this.#listenerFor(frame).serve(frame, reply);
+    } catch (error) {
+      if (frame.flags & TWO_WAY) reply(buildError(frame, 70, messageOf(error)));
+    }
+  }
+
+  #listenerFor(frame: Frame): Listener {
+    if (frame.isOversized) throw new Error('the callback is above the payload limit');
+    if ((frame.flags & SERIALIZATION) !== HESSIAN2) {
+      const error = new DubboError(
+        'bad_response',
+        `the provider calls back in ${serializationName(frame)}; ${USE_HESSIAN2}`,
+      );
+      this.table.lose(error);
+      throw error;
+    }
+    const listener = this.table.find(Number(new IncomingCall(frame).attachments[INSTANCE_ATTACHMENT]));
+    if (!listener) throw new Error('the listener is gone');
+    return listener;
+  }
+}

@@ -1,0 +1,15 @@
+import type { Directory } from '../router/directory.ts';
+import { type Address, FixedDirectory } from '../router/fixed-directory.ts';
+import type { RoutingOptions } from '../router/options.ts';
+import { parseRegistryAddress } from './address.ts';
+import { RegistryDirectory } from './registry-directory.ts';
+
+/** Fixed addresses, with a registry behind them if there is one. */
+export function openDirectory(
+  addresses: readonly Address[],
+  registry: string | undefined,
+  options: RoutingOptions,
+): Directory {
+  if (registry === undefined) return new FixedDirectory(addresses);
+  return new FixedDirectory(addresses, new RegistryDirectory(parseRegistryAddress(registry), options));
+}

@@ -1,0 +1,12 @@
+// The options that say how to call providers, which a bridge and `direct()` share.
+import { z } from 'zod';
+import { loggerSchema } from '../support/option-schemas.ts';
+import { settingsSchema } from './settings.ts';
+
+export const routingSchema = settingsSchema.extend({
+  /** This consumer's name, as providers and routing rules see it. */
+  application: z.string().min(1).default('dubbo-ws'),
+  logger: loggerSchema,
+});
+
+export type RoutingOptions = z.output<typeof routingSchema>;

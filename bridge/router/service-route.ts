@@ -1,0 +1,113 @@
+import { type Call, waitingFor } from '../../shared/calls/call.ts';
+import type { Listener } from '../../shared/calls/listeners.ts';
+import type { ServiceId } from '../../shared/service.ts';
+import type { Connection } from '../protocols/connection.ts';
+import { Balancer } from './balancer.ts';
+import type { Pool } from './connection-pool.ts';
+import type { Directory, Endpoint, Listing } from './directory.ts';
+import { type Chooser, Failover } from './failover.ts';
+import type { ConsumerOptions } from './method-settings.ts';
+import { NoProviderError } from './no-provider.ts';
+import { Replica } from './replica.ts';
+
+export interface RouteContext {
+  readonly directory: Directory;
+  readonly pool: Pool;
+  readonly options: ConsumerOptions;
+}
+
+const UNLISTED = waitingFor('the registry');
+
+const isAvailable = (replica: Replica): boolean => replica.isAvailable;
+
+/** The providers of one service, as they come and go. */
+export class Route implements Chooser {
+  replicas: readonly Replica[] = [];
+  lastUsed = 0;
+  readonly service: ServiceId;
+  readonly #context: RouteContext;
+  readonly #balancer = new Balancer();
+  readonly #unwatch: () => void;
+  #listing: Listing | undefined;
+  #byEndpoint = new Map<Endpoint, Replica>();
+  /** Calls that came before the first listing. */
+  #early: Call[] = [];
+  #pruneAt = 0;
+
+  constructor(service: ServiceId, context: RouteContext) {
+    this.service = service;
+    this.#context = context;
+    this.#unwatch = context.directory.watch(service, (listing) => this.#update(listing));
+  }
+
+  send(call: Call): void {
+    this.lastUsed = call.startedAt;
+    if (!this.#listing) return this.#hold(call);
+    const replica = this.choose(call);
+    if (!replica) return call.failWith(new NoProviderError(this.service, this.#listing));
+    const advertised = call.request.timeout === undefined && replica.settings(call.request.method).timeout;
+    if (advertised) call.retime(advertised);
+    new Failover(call, replica, this).send();
+  }
+
+  choose({ request }: Call, tried?: readonly string[]): Replica | undefined {
+    const routed = this.#listing?.route?.(request);
+    let { replicas } = this;
+    if (routed && routed !== this.#listing?.endpoints)
+      replicas = routed.flatMap((endpoint) => this.#byEndpoint.get(endpoint) ?? []);
+    if (tried) replicas = replicas.filter(({ address }) => !tried.includes(address));
+    if (replicas.length > 1) {
+      const home = request.listeners?.[0] && this.#homeOf(request.listeners[0], replicas);
+      if (home) return home;
+      // If all are down, the call is a reason to try one of them again now.
+      if (!replicas.every(isAvailable) && replicas.some(isAvailable)) replicas = replicas.filter(isAvailable);
+    }
+    return replicas.length ? this.#balancer.pick(replicas, request) : undefined;
+  }
+
+  connectionTo(replica: Replica, { request }: Call): Connection {
+    const owner = request.listeners?.[0]?.owner;
+    return owner ? this.#context.pool.own(owner, replica.endpoint) : replica.nextConnection();
+  }
+
+  close(): void {
+    this.#unwatch();
+    for (const call of this.#early.splice(0)) call.fail('overloaded', 'too many different services are in use');
+    this.#update({ endpoints: [] });
+  }
+
+  /** A listener is removed where it was registered, and a new one joins those that its owner has. */
+  #homeOf({ owner, id }: Listener, replicas: readonly Replica[]): Replica | undefined {
+    const owned = replicas.map(({ endpoint }) => this.#context.pool.findOwned(owner, endpoint));
+    const index = owned.findIndex((connection) => connection?.hasListener(id));
+    return replicas[index < 0 ? owned.findIndex(Boolean) : index];
+  }
+
+  /** While the registry is down, calls time out here; they are let go of each time the list has doubled. */
+  #hold(call: Call): void {
+    call.passTo(UNLISTED);
+    if (this.#early.push(call) < this.#pruneAt) return;
+    this.#early = this.#early.filter(({ settled }) => !settled);
+    this.#pruneAt = 2 * this.#early.length;
+  }
+
+  /** A provider that has vanished gets no more calls, and its connection closes once it has answered the rest. */
+  #update(listing: Listing): void {
+    const { pool, options } = this.#context;
+    const before = new Map(this.replicas.map((replica) => [JSON.stringify(replica.endpoint), replica]));
+    const after = new Map<string, Replica>();
+    this.#byEndpoint = new Map();
+    for (const endpoint of listing.endpoints) {
+      const key = JSON.stringify(endpoint);
+      if (after.has(key)) continue;
+      const replica = before.get(key) ?? new Replica(endpoint, pool.lease(endpoint), options);
+      after.set(key, replica);
+      this.#byEndpoint.set(endpoint, replica);
+    }
+    this.#listing = listing;
+    this.replicas = [...after.values()];
+    this.#balancer.update(this.replicas);
+    for (const [key, replica] of before) if (!after.has(key)) replica.lease.release();
+    for (const call of this.#early.splice(0)) if (!call.settled) this.send(call);
+  }
+}

@@ -1,0 +1,35 @@
+import type { IncomingMessage } from 'node:http';
+import { BlockList, isIP } from 'node:net';
+import { DubboError, show } from '../../shared/errors.ts';
+
+const family = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
+
+/** Addresses and ranges such as `10.0.0.0/8`. */
+export function addressList(entries: readonly string[]): (address: string) => boolean {
+  const list = new BlockList();
+  for (const entry of entries) {
+    const [address = '', bits] = entry.split('/');
+    try {
+      if (bits === undefined) list.addAddress(address, family(address));
+      else list.addSubnet(address, Number(bits || Number.NaN), family(address));
+    } catch {
+      throw new DubboError('invalid_argument', `${show(entry)} is not an IP address or a range such as 10.0.0.0/8`);
+    }
+  }
+  return (address) => isIP(address) !== 0 && list.check(address, family(address));
+}
+
+const isLoopbackAddress = addressList(['127.0.0.0/8', '::1']);
+
+/** By its spelling alone: any other name resolves to whatever its owner likes. */
+export const isLoopback = (host: string): boolean =>
+  host === 'localhost' || host.endsWith('.localhost') || isLoopbackAddress(host.replace(/^\[|\]$/g, ''));
+
+export const parseUrl = (text: string): URL | undefined => (URL.canParse(text) ? new URL(text) : undefined);
+
+/** Whether a request asked for this machine by a loopback name, which a page that has rebound its own does not. */
+export const hasLoopbackHost = ({ headers }: IncomingMessage): boolean =>
+  isLoopback(parseUrl(`http://${headers.host}`)?.hostname ?? '');
+
+export const addressOf = ({ host, port }: { host: string; port: number }): string =>
+  `${host.includes(':') ? `[${host}]` : host}:${port}`;

@@ -1,0 +1,38 @@
+import { type AnyType, type Shape, shapeOf } from './java-type.ts';
+import type { Methods } from './methods.ts';
+
+export type ClassShape = Extract<Shape, { kind: 'object' | 'enum' | 'oneOf' }>;
+
+/** A generic class that refers to itself is a new type at every step, so each name is followed only this often. */
+const MAX_VARIANTS = 256;
+
+/** Every class, enum and union that these methods name, at any depth, the nearest first, each with a type that has it. */
+export function reachableClasses(services: readonly Methods[]): Map<ClassShape, AnyType> {
+  const classes = new Map<ClassShape, AnyType>();
+  const variants = new Map<string, number>();
+  const queue = new Set(services.flatMap(typesOf));
+  // The loop also reaches what it adds.
+  for (const type of queue) {
+    const shape = shapeOf(type);
+    if (shape.kind === 'object' || shape.kind === 'enum' || shape.kind === 'oneOf') {
+      const key = `${shape.kind} ${shape.className}`;
+      const seen = variants.get(key) ?? 0;
+      if (classes.has(shape) || seen === MAX_VARIANTS) continue;
+      variants.set(key, seen + 1);
+      classes.set(shape, type);
+    }
+    for (const inner of typesIn(shape)) queue.add(inner);
+  }
+  return classes;
+}
+
+const typesOf = (methods: Methods): AnyType[] =>
+  Object.values(methods).flatMap(({ parameters, result }) => [...parameters, result]);
+
+function typesIn(shape: Shape): readonly AnyType[] {
+  if ('element' in shape) return [shape.element];
+  if (shape.kind === 'map') return [shape.key, shape.value];
+  if (shape.kind === 'object') return Object.values(shape.fields);
+  if (shape.kind === 'oneOf') return shape.members;
+  return shape.kind === 'callback' ? typesOf(shape.methods as Methods) : [];
+}
