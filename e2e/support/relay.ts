@@ -34,9 +34,9 @@ export class Relay {
     return `dubbo://${LOOPBACK}:${this.port}`;
   }
 
-  /** Clients connected now. */
+  /** Clients connected now. One that has closed its end is not, even if the server never closes the other. */
   get open(): number {
-    return this.#lanes.toClient.receivers.size;
+    return [...this.#lanes.toClient.receivers].filter((client) => !client.readableEnded).length;
   }
 
   /** All that has been relayed this way, over all connections. */

@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import { writeFile } from 'node:fs/promises';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import zookeeper from 'node-zookeeper-client';
 import { buildZooKeeper } from './java-build.ts';
@@ -37,10 +36,16 @@ export async function startZooKeeper(options: { port?: number } = {}): Promise<Z
     Object.entries(settings).map(([name, value]) => `${name}=${value}\n`),
   );
 
-  function ask(command: string): Promise<string> {
+  async function ask(command: string): Promise<string> {
     const socket = connect({ port, host: LOOPBACK, timeout: 10_000 });
     socket.on('timeout', () => socket.destroy(new Error(`ZooKeeper did not answer ${command}`))).write(command);
-    return text(socket);
+    let answer = '';
+    for await (const chunk of socket.setEncoding('utf8')) {
+      answer += chunk;
+      // A server that is still starting says so, and then never closes the connection.
+      if (answer.includes('not currently serving')) break;
+    }
+    return answer;
   }
 
   async function write(nodes: Record<string, string | undefined>): Promise<void> {
