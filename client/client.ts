@@ -23,6 +23,8 @@ export interface Client {
   service<M extends Methods>(definition: ServiceDefinition<M>): ServiceProxy<M>;
   invoke<Result = unknown>(call: UntypedCall, options?: CallOptions): Promise<Result>;
   readonly state: ConnectionState;
+  /** The option of that name. */
+  readonly exact?: boolean | undefined;
   /** Returns a function that unsubscribes. While anyone is subscribed, a lost connection is made again. */
   onStateChange(listener: (state: ConnectionState) => void): () => void;
   /** Fails unfinished calls with `closed`. */
@@ -79,6 +81,7 @@ export function createClientWith(dial: Dial, clientOptions: ClientOptions): Clie
         signal: options.signal,
         attachments: options.attachments ? { ...defaults.attachments, ...options.attachments } : defaults.attachments,
         classNames: options.classNames ?? defaults.classNames,
+        exact: options.exact ?? defaults.exact,
         onAttachments: options.onAttachments,
         onListenerLost: options.onListenerLost,
       });
@@ -122,6 +125,8 @@ export function createClientWith(dial: Dial, clientOptions: ClientOptions): Clie
     },
 
     invoke: invokeUntyped as Client['invoke'],
+
+    exact: defaults.exact,
 
     get state() {
       return transport.state;

@@ -16,7 +16,11 @@ export async function callGeneric(invoke: InvokeUntyped, call: UntypedCall, opti
     returns: undefined,
   };
   try {
-    const result = await invoke(wrapped, { ...options, attachments: { ...options.attachments, generic: 'true' } });
+    const result = await invoke(wrapped, {
+      ...options,
+      exact: false,
+      attachments: { ...options.attachments, generic: 'true' },
+    });
     return withoutClassKeys(result, options.classNames ?? false);
   } catch (error) {
     throw error instanceof DubboError ? Object.assign(unwrap(error, method), error.id && { id: error.id }) : error;

@@ -1,7 +1,9 @@
 // Every function of the client's entry points, with junk in each place in turn.
+import { setMaxListeners } from 'node:events';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { decode, encode } from '../shared/codec.ts';
+import { fromJson, jsonClient, toJson } from './json/index.ts';
 import { mockBridge, mockService } from './msw/index.ts';
 import { createClient, DubboError, defineService, j } from './node.ts';
 import { toZod } from './zod/index.ts';
@@ -22,6 +24,9 @@ const JUNK = [
   new Map(),
   () => {},
 ];
+
+// Each mock bridge listens on one channel of msw's.
+setMaxListeners(0);
 
 const url = 'ws://127.0.0.1/dubbo';
 const echo = j.method([j.string], j.string);
@@ -111,7 +116,7 @@ const CASES: Record<string, [(...args: any[]) => unknown, ...unknown[]]> = {
     { name: 'a', idempotent: true, oneWay: false, timeout: 1, parameterNames: ['a'] },
   ],
   'j.callback': [j.callback, 'a.Listener', { echo }],
-  'j.object': [used(j.object), 'a.User', { id: j.long }],
+  'j.object': [used(j.object), 'a.User', { id: j.long }, { defaults: { id: 1 }, extends: 'a.Base', sentFirst: ['id'] }],
   'j.oneOf': [used(j.oneOf), 'a.Shape', [j.object('a.Circle', {})]],
   'j.enum': [used(j.enum), 'a.Status', ['NEW']],
   'j.list': [used(j.list), j.int, 'java.util.Deque'],
@@ -124,6 +129,17 @@ const CASES: Record<string, [(...args: any[]) => unknown, ...unknown[]]> = {
   'j.lazy': [used(j.lazy), () => j.string],
   encode: [encode, 1, { type: j.int }],
   decode: [decode, Uint8Array.of(0x90), { type: j.int, classNames: true }],
+  'j.named': [used(j.named), 'a.Id'],
+  toJson: [toJson, 1, { type: j.int, exact: true, cycles: '$ref' }],
+  fromJson: [fromJson, j.int, '1', { dropUnknown: true }],
+  jsonClient: [
+    (...args) =>
+      jsonClient(...args)
+        .service(Echo)
+        .echo('a'),
+    client(),
+    { dropUnknown: true },
+  ],
   toZod: [toZod, j.int],
   mockService: [mockService, Echo, { echo() {} }],
   mockBridge: [mockBridge, url, mockService(Echo, { echo: () => '' })],
@@ -132,7 +148,8 @@ const CASES: Record<string, [(...args: any[]) => unknown, ...unknown[]]> = {
 /** Copies of an array or of an object of options, each with junk in one place. */
 function* spoilt(value, depth = 3) {
   const isPlain =
-    Array.isArray(value) || (value?.constructor === Object && !value.shape && !value.parameters && value !== transport);
+    Array.isArray(value) ||
+    (value?.constructor === Object && !value.shape && !value.parameters && value !== transport && !value.service?.call);
   for (const key of isPlain && depth ? Object.keys(value) : []) {
     for (const part of [...JUNK, ...spoilt(value[key], depth - 1)]) {
       yield Object.assign(Array.isArray(value) ? [...value] : { ...value }, { [key]: part });

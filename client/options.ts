@@ -33,6 +33,8 @@ export interface ClientOptions {
   interceptors?: readonly Interceptor[] | undefined;
   /** Put `$class` on every object in a result. */
   classNames?: boolean | undefined;
+  /** Where no definition says a value's class, it keeps that class, so that a result can be sent back as it was. */
+  exact?: boolean | undefined;
 }
 
 export const CLIENT_OPTIONS = {
@@ -44,6 +46,7 @@ export const CLIENT_OPTIONS = {
   attachments: OBJECT,
   interceptors: arrayOf(FUNCTION),
   classNames: ANYTHING,
+  exact: ANYTHING,
 } satisfies Record<string, Expected>;
 
 export const CALL_OPTIONS = {
@@ -51,6 +54,7 @@ export const CALL_OPTIONS = {
   signal: having('addEventListener', 'an AbortSignal, which has addEventListener'),
   attachments: OBJECT,
   classNames: ANYTHING,
+  exact: ANYTHING,
   onAttachments: FUNCTION,
   onListenerLost: FUNCTION,
 };

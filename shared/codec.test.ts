@@ -15,7 +15,11 @@ const roundTrip = (value, type) => decode<any>(encode(value, { type }), { type }
 
 describe('encode', () => {
   test.each<[any, unknown, string]>([
-    [Order, { items: [{ id: 1 }, { id: 1.5 }] }, 'value.items[1].id: 1.5 is not a long'],
+    [
+      Order,
+      { items: [{ id: 1 }, { id: 1.5 }] },
+      'value.items[1].id: 1.5 is not a long; give a bigint, a safe integer or a string of digits, within 64 bits',
+    ],
     [Item, { nmae: 'a' }, 'value.nmae: not a field of a.Item'],
     [Item, [], 'value: an Array is not an a.Item'],
     [Item, Promise.resolve({}), 'value: a Promise is not an a.Item'],
@@ -28,7 +32,11 @@ describe('encode', () => {
     [j.nonNull(j.lazy(() => Item)), null, 'value: null is not an a.Item'],
     [Shape, { radius: 1 }, 'value: $class must be one of a.Circle, not a.Shape'],
     [Color, 'BLUE', 'value: "BLUE" is not a constant of a.Color'],
-    [j.map(j.int, j.int), { 'a b': 1 }, 'value["a b"]: "a b" is not a java.lang.Integer'],
+    [
+      j.map(j.int, j.int),
+      { 'a b': 1 },
+      'value["a b"]: "a b" is not a java.lang.Integer; give a whole number of 32 bits',
+    ],
     [j.array(j.int), [1, null], 'value[1]: null is not an int'],
     [j.string, new Uint8Array(), 'value: a Uint8Array is not a java.lang.String'],
     ['a.Color', 'RED', 'value: "RED" is not an a.Color; with no definition, an enum is { name }'],

@@ -35,14 +35,21 @@ export interface DecodeOptions<Out> {
   type?: JavaType<Out, never> | string | undefined;
   /** Put `$class` on every object, not only on a subclass of the declared class. */
   classNames?: boolean | undefined;
+  /** As a call's option of that name. */
+  exact?: boolean | undefined;
 }
 
 export function decode<Out = unknown>(bytes: Uint8Array, options?: DecodeOptions<Out>): Out {
   if (!ArrayBuffer.isView(bytes)) throw new DubboError('invalid_argument', 'decode takes a Uint8Array');
   try {
-    const { type, classNames } = checkOptions(options, { type: ANYTHING, classNames: ANYTHING });
+    const { type, classNames, exact } = checkOptions(options, {
+      type: ANYTHING,
+      classNames: ANYTHING,
+      exact: ANYTHING,
+    });
     const reader = new Reader(bytes);
     reader.classNames = classNames ?? false;
+    reader.exact = !!exact;
     const value = resolve(type).read(reader);
     reader.expectEnd();
     return value as Out;

@@ -2,30 +2,30 @@
 
 import { callback } from './calls/callback-type.ts';
 import { defineService, type ServiceDefinition, type ServiceId } from './service.ts';
-import { typeNamed } from './types/any.ts';
+import { named, typeNamed } from './types/any.ts';
 import { array } from './types/arrays.ts';
-import type { AnyType, Shape } from './types/java-type.ts';
-import { list } from './types/lists.ts';
+import { declared } from './types/erased.ts';
+import type { AnyType, ObjectOptions, ObjectShape, Shape } from './types/java-type.ts';
+import { list, set } from './types/lists.ts';
 import { longAsNumber, longAsString } from './types/long.ts';
 import { map } from './types/maps.ts';
 import { type MethodOptions, type Methods, method } from './types/methods.ts';
-import { boxed, declared, lazy, nonNull } from './types/modifiers.ts';
+import { boxed, lazy, nonNull } from './types/modifiers.ts';
 import { enumType, object, oneOf } from './types/objects.ts';
 import { reachableClasses } from './types/reachable-classes.ts';
-import { set } from './types/sets.ts';
 
 /** A use of a type. Classes are indexes into `Description.classes`, since they can hold each other. */
 type TypeUse = { javaName: string; nonNull?: true } & (
-  | { kind: 'named'; name: string; as?: 'string' | 'number' }
-  | { kind: 'list' | 'set' | 'array'; element: TypeUse }
-  | { kind: 'map'; key: TypeUse; value: TypeUse }
+  | { kind: 'named'; name: string; as?: 'string' | 'number'; isExact?: true }
+  | { kind: 'list' | 'set' | 'array'; name?: string; element: TypeUse }
+  | { kind: 'map'; name?: string; key: TypeUse; value: TypeUse }
   | { kind: 'class'; index: number }
   | { kind: 'callback'; methods: MethodsDescription }
 );
 
 type ClassDescription = { name: string } & (
   | { constants: readonly string[] }
-  | { fields: Record<string, TypeUse> }
+  | { fields: Record<string, TypeUse>; options?: ObjectOptions }
   | { members: TypeUse[] }
 );
 
@@ -42,7 +42,9 @@ const mapValues = <A, B>(record: Readonly<Record<string, A>>, change: (value: A)
   Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));
 
 export function describe(definitions: readonly ServiceDefinition[], untyped: string[]): Description {
-  const shapes = [...reachableClasses(definitions.map(({ methods }) => methods)).keys()];
+  const shapes = [...reachableClasses(definitions.map(({ methods }) => methods)).keys()].filter(
+    (shape) => shape.kind !== 'open',
+  );
   const indexes = new Map<Shape, number>(shapes.map((shape, index) => [shape, index]));
 
   function use(outer: AnyType): TypeUse {
@@ -51,8 +53,9 @@ export function describe(definitions: readonly ServiceDefinition[], untyped: str
     const { shape } = type;
     const isNonNull = !outer.nullable || !type.nullable;
     const common = { javaName: outer.javaName(), ...(isNonNull && !type.box && { nonNull: true as const }) };
-    if ('element' in shape) return { ...common, kind: shape.kind, element: use(shape.element) };
-    if (shape.kind === 'map') return { ...common, kind: 'map', key: use(shape.key), value: use(shape.value) };
+    const own = type.ownName() === common.javaName ? {} : { name: type.ownName() };
+    if ('element' in shape) return { ...common, ...own, kind: shape.kind, element: use(shape.element) };
+    if (shape.kind === 'map') return { ...common, ...own, kind: 'map', key: use(shape.key), value: use(shape.value) };
     if (shape.kind === 'callback') return { ...common, kind: 'callback', methods: methodsOf(shape.methods as Methods) };
     const index = indexes.get(shape);
     if (index !== undefined) return { ...common, kind: 'class', index };
@@ -61,6 +64,7 @@ export function describe(definitions: readonly ServiceDefinition[], untyped: str
       kind: 'named',
       name: ownName(shape),
       ...(shape.kind === 'long' && shape.as !== 'bigint' && { as: shape.as }),
+      ...(shape.kind === 'open' && shape.isExact && { isExact: true as const }),
     };
   }
 
@@ -71,11 +75,16 @@ export function describe(definitions: readonly ServiceDefinition[], untyped: str
   const classes = shapes.map((shape): ClassDescription => {
     const name = shape.className;
     if (shape.kind === 'enum') return { name, constants: shape.constants };
-    return shape.kind === 'object'
-      ? { name, fields: mapValues(shape.fields, use) }
-      : { name, members: shape.members.map(use) };
+    if (shape.kind === 'oneOf') return { name, members: shape.members.map(use) };
+    return { name, fields: mapValues(shape.fields, use), ...describeOptions(shape) };
   });
   return { services, classes, untyped };
+}
+
+/** Defaults go as text, which a long takes too. */
+function describeOptions({ options }: ObjectShape): { options?: ObjectOptions } {
+  const defaults = options.defaults && mapValues(options.defaults, (it) => (typeof it === 'bigint' ? `${it}` : it));
+  return Object.keys(options).length ? { options: { ...options, defaults } } : {};
 }
 
 const names: Partial<Record<Shape['kind'], string>> = {
@@ -95,29 +104,34 @@ export function definitionsOf({ services, classes }: Description): ServiceDefini
 
   function buildClass(it: ClassDescription): AnyType {
     if ('constants' in it) return enumType(it.name, it.constants);
-    return 'fields' in it ? object(it.name, mapValues(it.fields, typeOf)) : oneOf(it.name, it.members.map(typeOf));
+    return 'fields' in it
+      ? object(it.name, mapValues(it.fields, typeOf), it.options as never)
+      : oneOf(it.name, it.members.map(typeOf));
   }
 
   function bareType(use: TypeUse): AnyType {
     switch (use.kind) {
       case 'named':
+        if (use.isExact) return named(use.name);
         return use.as ? { string: longAsString, number: longAsNumber }[use.as] : typeNamed(use.name);
       case 'array':
         return array(typeOf(use.element));
       case 'map':
-        return map(typeOf(use.key), typeOf(use.value), use.javaName);
+        return map(typeOf(use.key), typeOf(use.value), use.name ?? use.javaName);
       case 'class':
         return lazy(() => classAt(use.index));
       case 'callback':
         return callback(use.javaName, methodsOf(use.methods));
       default:
-        return (use.kind === 'set' ? set : list)(typeOf(use.element), use.javaName);
+        return (use.kind === 'set' ? set : list)(typeOf(use.element), use.name ?? use.javaName);
     }
   }
 
   function typeOf(use: TypeUse): AnyType {
     const bare = bareType(use);
-    const type = bare.box && bare.javaName() === use.javaName ? bare : declared(use.javaName, boxed(bare));
+    // A class is not asked for its name, since it may be the one that is being built.
+    const nameOf = (it: AnyType): string => (use.kind === 'class' ? classes[use.index]!.name : it.javaName());
+    const type = [bare, boxed(bare)].find((it) => nameOf(it) === use.javaName) ?? declared(use.javaName, bare);
     return use.nonNull ? nonNull(type) : type;
   }
 

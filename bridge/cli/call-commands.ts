@@ -43,6 +43,7 @@ export function addCallCommands(program: Command): void {
     .argument('[arguments...]', 'JSON or plain words')
     .option('--attachment <key=value>', 'an attachment to send; repeats', collect)
     .option('--class-names', 'put $class on every object in the result')
+    .option('--exact', 'print the result so that it can be sent back with every class as it was')
     .option('--generic', 'have the provider convert the arguments; not through a bridge')
     .addHelpText('after', CALL_FOOTER)
     .action(async (target: string, service: string, method: string, words: string[], flags: CallFlags) => {

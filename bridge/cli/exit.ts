@@ -1,7 +1,7 @@
 import { DubboError, type ErrorCode, messageOf, toDubboError } from '../../shared/errors.ts';
 import { redactMessage } from '../gateway/policy/stack-traces.ts';
 import { redactSecrets } from '../support/logger.ts';
-import { toJson } from './json.ts';
+import { jsonText } from './json.ts';
 import { printable } from './terminal.ts';
 
 const FAILED = 1;
@@ -53,7 +53,7 @@ function asText(error: unknown): string {
   for (let it = error; it instanceof DubboError && it.javaClass && !chain.has(it); it = it.cause) chain.add(it);
   if (!chain.size) return messageOf(error);
   const texts = [...chain].map((it) => {
-    const fields = toJson(it.fields, 'scripts');
+    const fields = jsonText(it.fields, 'scripts');
     return `${it.javaClass}: ${redactMessage(it.message, it.javaClass!)}${fields === '{}' ? '' : ` ${fields}`}`;
   });
   return texts.join('; caused by ');
@@ -63,5 +63,5 @@ function asJson(error: unknown): string {
   const { code, message, mayHaveRun, javaClass, fields, cause } = toDubboError(error, 'provider_error', true);
   const thrown = javaClass && { javaClass, fields, ...(cause instanceof DubboError && { cause }) };
   const redact = (text: string): string => redactSecrets(javaClass ? redactMessage(text, javaClass) : text);
-  return toJson({ code, message, mayHaveRun, ...thrown }, 'scripts', redact);
+  return jsonText({ code, message, mayHaveRun, ...thrown }, 'scripts', { redact });
 }

@@ -1,4 +1,5 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import type { LongAs } from '../generate/print-type-uses.ts';
 import { collect } from './flags.ts';
 
 interface Flags {
@@ -6,6 +7,7 @@ interface Flags {
   include?: string[];
   serviceVersion?: string;
   serviceGroup?: string;
+  long: LongAs;
 }
 
 const FOOTER = `
@@ -23,16 +25,20 @@ export function addGenerateCommand(program: Command): void {
     .option('--include <interface>', 'only this service, or those in com.example.*; repeats', collect)
     .option('--service-version <version>', "the services' version; from a registry, only those that have it")
     .option('--service-group <group>', "the services' group; from a registry, only those that have it")
+    .addOption(
+      new Option('--long <type>', 'what a long comes out as').choices(['bigint', 'string', 'number']).default('bigint'),
+    )
     .addHelpText('after', FOOTER)
     .action(run);
 }
 
-async function run(sources: string[], { out, include, serviceVersion, serviceGroup }: Flags): Promise<void> {
+async function run(sources: string[], { out, include, serviceVersion, serviceGroup, long }: Flags): Promise<void> {
   const { generate } = await import('../generate/index.ts');
   const { text, services, types } = await generate(sources, {
     include,
     version: serviceVersion,
     group: serviceGroup,
+    long,
     onWarning: (message) => console.error(`warning: ${message}`),
   });
   if (out === undefined) return void process.stdout.write(text);

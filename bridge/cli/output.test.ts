@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { DubboError } from '../../shared/errors.ts';
-import { toJson } from './json.ts';
+import { jsonText } from './json.ts';
 import { createLogger } from './log.ts';
 import { table } from './terminal.ts';
 
@@ -28,6 +28,7 @@ describe('results', () => {
       ]),
       '[[1,"a"],[1,"b"]]',
     ],
+    [new Map([[null, 'a']]), '[[null,"a"]]'],
     [new Map([[{ id: 1 }, 'a']]), '[[{"id":1},"a"]]'],
     [JSON.parse('{"__proto__":1,"toJSON":2}'), '{"__proto__":1,"toJSON":2}'],
     [
@@ -36,11 +37,11 @@ describe('results', () => {
     ],
     [{ [HOSTILE]: HOSTILE }, `{"${ESCAPED}":"${ESCAPED}"}`],
   ])('value %# is whole for scripts', (value, json) => {
-    expect(toJson(value, 'scripts')).toBe(json);
+    expect(jsonText(value, 'scripts')).toBe(json);
   });
 
   test('are indented for people, with longs as digits', () => {
-    expect(toJson({ id: 9007199254740993n, tags: [[]] }, 'people')).toBe(
+    expect(jsonText({ id: 9007199254740993n, tags: [[]] }, 'people')).toBe(
       '{\n  "id": 9007199254740993,\n  "tags": [\n    []\n  ]\n}',
     );
   });
@@ -49,13 +50,13 @@ describe('results', () => {
     const shared = { n: 1 };
     const loop = { first: shared, second: shared };
     loop.self = loop;
-    expect(toJson([loop], 'scripts')).toBe('[{"first":{"n":1},"second":{"n":1},"self":{"$ref":"$[0]"}}]');
+    expect(jsonText([loop], 'scripts')).toBe('[{"first":{"n":1},"second":{"n":1},"self":{"$ref":"$[0]"}}]');
   });
 
   test('stay small when sharing nests', () => {
     let value = [];
     for (let level = 0; level < 60; level++) value = [value, value];
-    expect(toJson(value, 'scripts').length).toBeLessThan(1_000_000);
+    expect(jsonText(value, 'scripts').length).toBeLessThan(1_000_000);
   });
 });
 

@@ -1,5 +1,6 @@
 import type { ServiceDefinition } from '../../shared/service.ts';
 import { createBridge } from '../bridge.ts';
+import { Grant } from '../gateway/access/exposure.ts';
 import type { Logger } from '../support/logger.ts';
 import { readConfigFile } from './config/file.ts';
 import { type Layer, resolveOptions, type ServeOptions } from './config/layers.ts';
@@ -18,7 +19,12 @@ export async function loadBridgeOptions(files: readonly string[], flags: readonl
   for (const details of ignored) logger.warn(details, 'these keys have no effect on a bridge');
 
   const onWarning = (reason: string): void => logger.warn({ reason }, 'the API is incomplete');
-  const definitions = api.length ? await (await import('../generate/index.ts')).loadApi(api, { onWarning }) : [];
+  const grants = options.expose.map((entry) => new Grant(entry));
+  const isUsed = (service: string, method: string): boolean =>
+    grants.some((grant) => grant.coversName(service) && grant.coversMethod(method));
+  const definitions = api.length
+    ? await (await import('../generate/index.ts')).loadDefinitions(api, { onWarning, isUsed })
+    : [];
   const names = api.length ? undefinedNames(options.expose, definitions) : [];
   if (names.length) logger.warn({ names }, 'these are exposed, but --api does not define them');
   return { ...options, definitions, logger };

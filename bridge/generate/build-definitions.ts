@@ -15,6 +15,8 @@ export function buildDefinitions({ services, types }: Api): ServiceDefinition[] 
     switch (use.kind) {
       case 'any':
         return j.any;
+      case 'byName':
+        return j.named(use.javaName);
       case 'builtIn':
         return builtInTypes.get(use.javaName)!;
       case 'variable':
@@ -55,7 +57,11 @@ export function buildDefinitions({ services, types }: Api): ServiceDefinition[] 
       case 'callback':
         return j.callback(type.className, buildMethods(type.methods));
       case 'object':
-        return j.object(type.className, Object.fromEntries(type.fields.map((it) => [it.name, build(it.type, scope)])));
+        return j.object(
+          type.className,
+          Object.fromEntries(type.fields.map((it) => [it.name, build(it.type, scope)])),
+          type.options as never,
+        );
       default:
         return j.oneOf(
           type.className,

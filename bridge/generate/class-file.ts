@@ -1,5 +1,8 @@
 // The class file format (JVM specification, chapter 4), as far as it declares types.
-import { classRef, erasure, type JavaClass, type JavaMethod } from './declarations.ts';
+
+import { decodeInstructions } from './bytecode.ts';
+import { type Attributes, ClassInput, type Member } from './class-file-input.ts';
+import { type ClassRef, classRef, erasure, type JavaClass, type JavaMethod, type MethodBody } from './declarations.ts';
 import { SignatureParser } from './signature.ts';
 
 export interface ClassFile extends JavaClass {
@@ -18,31 +21,50 @@ const SYNTHETIC = 0x1000;
 const ANNOTATION = 0x2000;
 const ENUM = 0x4000;
 
-const UTF8 = 1;
-const CLASS = 7;
-/** The length of each other kind of constant, by its tag. */
-const CONSTANT_LENGTHS = [0, 0, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2];
-
 const EXPORTING = /^L(org\/apache|com\/alibaba)\/dubbo\/config\/annotation\/(Dubbo)?Service;$/;
 
-type Attributes = ReadonlyMap<string, Buffer>;
-
-interface Member {
+interface Sections {
+  input: ClassInput;
   flags: number;
   name: string;
-  descriptor: string;
+  superIndex: number;
+  interfaces: ClassRef[];
+  fields: Member[];
+  methods: Member[];
   attributes: Attributes;
 }
 
-export function readClassFile(bytes: Uint8Array): ClassFile {
+function readSections(bytes: Uint8Array): Sections {
   const input = new ClassInput(bytes);
-  const flags = input.u2();
-  const name = input.className(input.u2());
-  const superIndex = input.u2();
-  const interfaces = input.table(() => classRef(input.className(input.u2())));
-  const fields = input.table(() => input.member());
-  const methods = input.table(() => input.member());
-  const attributes = input.attributes();
+  return {
+    input,
+    flags: input.u2(),
+    name: input.className(input.u2()),
+    superIndex: input.u2(),
+    interfaces: input.table(() => classRef(input.className(input.u2()))),
+    fields: input.table(() => input.member()),
+    methods: input.table(() => input.member()),
+    attributes: input.attributes(),
+  };
+}
+
+/** Few of a jar's classes are ever asked for their code, so until then only their bytes are kept. */
+function bodiesIn(bytes: Uint8Array): () => readonly MethodBody[] {
+  let bodies: MethodBody[] | undefined;
+  return () => {
+    if (bodies) return bodies;
+    const { input, methods } = readSections(bytes);
+    return (bodies = methods.map(({ name, descriptor, flags, attributes }) => ({
+      name,
+      descriptor,
+      isPublic: Boolean(flags & PUBLIC),
+      instructions: () => decodeInstructions(attributes.get('Code'), input),
+    })));
+  };
+}
+
+export function readClassFile(bytes: Uint8Array): ClassFile {
+  const { input, flags, name, superIndex, interfaces, fields, methods, attributes } = readSections(bytes);
 
   const signatureIn = (attributes: Attributes): SignatureParser | undefined => {
     const signature = attributes.get('Signature');
@@ -60,6 +82,7 @@ export function readClassFile(bytes: Uint8Array): ClassFile {
       // A compiler may leave the parameters that it adds out of the signature.
       ...(generic?.parameters.length === erased.parameters.length ? generic : erased),
       erasedParameters: erased.parameters.map(erasure),
+      erasedResult: erasure(erased.result),
       parameterNames: hasNames ? nameIndexes.map((index) => input.text(index)) : undefined,
       deprecated: attributes.has('Deprecated'),
     };
@@ -76,94 +99,14 @@ export function readClassFile(bytes: Uint8Array): ClassFile {
       .map(({ name, descriptor, attributes }) => ({
         name,
         type: (signatureIn(attributes) ?? new SignatureParser(descriptor)).type(),
+        erasedType: erasure(new SignatureParser(descriptor).type()),
         deprecated: attributes.has('Deprecated'),
       })),
     methods: flags & INTERFACE ? methods.filter(isCallable).map(toMethod) : [],
     constants: fields.filter((field) => field.flags & ENUM).map((field) => field.name),
     deprecated: attributes.has('Deprecated'),
+    bodies: bodiesIn(bytes),
     isPublic: (flags & (PUBLIC | ANNOTATION | SYNTHETIC)) === PUBLIC,
     isExported: attributes.has('RuntimeVisibleAnnotations') && input.hasText(EXPORTING),
   };
-}
-
-/** A cursor over a class file, which starts after the constant pool. */
-class ClassInput {
-  readonly #bytes: Buffer;
-  /** Where each constant's tag is. */
-  readonly #constants: number[] = [];
-  #position = 0;
-
-  constructor(bytes: Uint8Array) {
-    this.#bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    // The version that follows does not matter: releases only add kinds of constants and attributes.
-    if (this.#take(8).readUInt32BE() !== 0xcafebabe) throw new Error('it is not a class file');
-    const count = this.u2();
-    for (let index = 1; index < count; index++) {
-      this.#constants[index] = this.#position;
-      const tag = this.#bytes[this.#skip(1)]!;
-      const length = tag === UTF8 ? this.u2() : CONSTANT_LENGTHS[tag];
-      if (!length && tag !== UTF8) throw new Error(`it has a constant of the unknown kind ${tag}`);
-      this.#skip(length!);
-      // A long or a double takes two places.
-      if (tag !== UTF8 && length === 8) index++;
-    }
-  }
-
-  u2(): number {
-    return this.#bytes.readUInt16BE(this.#skip(2));
-  }
-
-  table<T>(readEntry: () => T): T[] {
-    return Array.from({ length: this.u2() }, readEntry);
-  }
-
-  member(): Member {
-    return {
-      flags: this.u2(),
-      name: this.text(this.u2()),
-      descriptor: this.text(this.u2()),
-      attributes: this.attributes(),
-    };
-  }
-
-  attributes(): Attributes {
-    return new Map(this.table(() => [this.text(this.u2()), this.#take(this.#take(4).readUInt32BE())] as const));
-  }
-
-  className(index: number): string {
-    return this.text(this.#bytes.readUInt16BE(this.#constant(index, CLASS))).replaceAll('/', '.');
-  }
-
-  /** Java's modified UTF-8 encodes each UTF-16 unit by itself, which `TextDecoder` refuses for surrogates. */
-  text(index: number): string {
-    const start = this.#constant(index, UTF8) + 2;
-    return this.#bytes
-      .toString('latin1', start, start + this.#bytes.readUInt16BE(start - 2))
-      .replace(/[\xc0-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/g, (sequence) => {
-        let unit = sequence.charCodeAt(0) & (sequence.length === 2 ? 0x1f : 0x0f);
-        for (let i = 1; i < sequence.length; i++) unit = (unit << 6) | (sequence.charCodeAt(i) & 0x3f);
-        return String.fromCharCode(unit);
-      });
-  }
-
-  hasText(pattern: RegExp): boolean {
-    return this.#constants.some((start, index) => this.#bytes[start] === UTF8 && pattern.test(this.text(index)));
-  }
-
-  #constant(index: number, tag: number): number {
-    const start = this.#constants[index];
-    if (start === undefined || this.#bytes[start] !== tag) throw new Error('it refers to a constant that it lacks');
-    return start + 1;
-  }
-
-  #take(length: number): Buffer {
-    return this.#bytes.subarray(this.#skip(length), this.#position);
-  }
-
-  /** Gives the position from before. */
-  #skip(length: number): number {
-    if (this.#position + length > this.#bytes.length) throw new Error('it is cut short');
-    this.#position += length;
-    return this.#position - length;
-  }
 }

@@ -1,4 +1,5 @@
 // Java's declarations, as class files and published definitions both state them.
+import type { Instruction } from './bytecode.ts';
 
 /** A use of a type. A primitive counts as a class, and a wildcard as its upper bound. */
 export type TypeRef = ClassRef | { kind: 'array'; element: TypeRef } | { kind: 'variable'; name: string };
@@ -18,7 +19,16 @@ export interface TypeParameter {
 export interface JavaField {
   name: string;
   type: TypeRef;
+  /** As Java sees it at run time, whatever a subclass makes of its type variable. */
+  erasedType?: string;
   deprecated?: boolean;
+}
+
+export interface MethodBody {
+  name: string;
+  descriptor: string;
+  isPublic: boolean;
+  instructions(): Instruction[];
 }
 
 export interface JavaMethod {
@@ -27,6 +37,7 @@ export interface JavaMethod {
   parameters: readonly TypeRef[];
   /** The parameters as a request must name them, whatever a subinterface makes of their type variables. */
   erasedParameters: readonly string[];
+  erasedResult?: string;
   parameterNames?: readonly string[] | undefined;
   result: TypeRef;
   deprecated?: boolean;
@@ -44,6 +55,8 @@ export interface JavaClass {
   methods: readonly JavaMethod[];
   constants: readonly string[];
   deprecated?: boolean;
+  /** Its own methods and constructors, where the source has their code. */
+  bodies?: () => readonly MethodBody[];
   /** Why the source cannot tell what its values look like. */
   obscurity?: string | undefined;
 }

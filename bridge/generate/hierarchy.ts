@@ -2,10 +2,12 @@ import {
   type Bindings,
   bind,
   type ClassRef,
+  classRef,
   erasure,
   type JavaClass,
   type JavaField,
   type JavaMethod,
+  type MethodBody,
   sortedBy,
   substitute,
 } from './declarations.ts';
@@ -48,7 +50,17 @@ export class Hierarchy {
   superclasses(type: ClassRef): ClassRef[] {
     const names = new Set([type.name]);
     for (const name of names) names.add(this.get(name)?.superclass?.name ?? name);
-    return this.ancestors(type).filter(({ name }) => names.has(name));
+    const ancestors = this.ancestors(type);
+    return Array.from(names, (wanted) => ancestors.find(({ name }) => name === wanted)!);
+  }
+
+  /** The method that an instance of the class has, of its own or from a superclass. */
+  body(className: string, name: string, descriptor: RegExp | string): MethodBody | undefined {
+    const fits = (body: MethodBody): boolean =>
+      body.name === name &&
+      (typeof descriptor === 'string' ? body.descriptor === descriptor : descriptor.test(body.descriptor));
+    const owners = name === '<init>' ? [classRef(className)] : this.superclasses(classRef(className));
+    return owners.flatMap((owner) => this.get(owner.name)?.bodies?.() ?? []).find(fits);
   }
 
   /** All that extends or implements the type, at any depth, by name. */
@@ -58,17 +70,16 @@ export class Hierarchy {
     return sortedBy(found, (type) => type.name);
   }
 
-  /** A superclass's come first. Of two with one name, Java reads both into the subclass's. */
-  fields(type: ClassRef): JavaField[] {
-    const fields = this.superclasses(type)
-      .reverse()
-      .flatMap((owner) =>
-        (this.get(owner.name)?.fields ?? []).map((field) => ({
-          ...field,
-          type: substitute(field.type, this.#bindings(owner)),
-        })),
-      );
-    return [...new Map(fields.map((field) => [field.name, field])).values()];
+  /** A superclass's come first. Of two with one name, Java reads both into the subclass's, which `shadows` the other. */
+  fields(type: ClassRef): (JavaField & { shadows?: JavaField | undefined })[] {
+    const byName = new Map<string, JavaField & { shadows?: JavaField | undefined }>();
+    for (const owner of this.superclasses(type).reverse()) {
+      for (const field of this.get(owner.name)?.fields ?? []) {
+        const type = substitute(field.type, this.#bindings(owner));
+        byName.set(field.name, { ...field, type, shadows: byName.get(field.name) });
+      }
+    }
+    return [...byName.values()];
   }
 
   /** Own and inherited ones, without those that are overridden, and with no type variable left in them. */

@@ -1,5 +1,6 @@
 // Jars and published definitions are read into Java's declarations (`declarations.ts`), which are resolved into one
 // model (`model.ts`), which is either printed or built.
+
 import { z } from 'zod';
 import { DubboError } from '../../shared/errors.ts';
 import type { ServiceDefinition } from '../../shared/service.ts';
@@ -7,7 +8,8 @@ import { validate } from '../support/validate-options.ts';
 import type { Warn } from './declarations.ts';
 import { Include } from './include.ts';
 import { printable } from './print-syntax.ts';
-import type { Coordinates } from './read-api.ts';
+import type { LongAs } from './print-type-uses.ts';
+import type { Coordinates, ReadOptions } from './read-api.ts';
 
 export interface ApiOptions {
   /** Names or patterns (`com.example.*`) of the interfaces to take. All of them unless given. */
@@ -25,6 +27,14 @@ const isModule = (source: string): boolean => /\.[cm]?[jt]s$/.test(source);
 export async function loadApi(sources: readonly string[], options: ApiOptions = {}): Promise<ServiceDefinition[]> {
   validate(names, sources, 'loadApi: sources');
   validate(optionsSchema, options, 'loadApi');
+  return loadDefinitions(sources, options);
+}
+
+/** `loadApi`, for a caller that knows which methods it needs. */
+export async function loadDefinitions(
+  sources: readonly string[],
+  options: ApiOptions & Pick<ReadOptions, 'isUsed'>,
+): Promise<ServiceDefinition[]> {
   const [include, warn] = prepare(options);
   const definitions: ServiceDefinition[] = [];
   for (const path of sources.filter(isModule)) {
@@ -37,7 +47,7 @@ export async function loadApi(sources: readonly string[], options: ApiOptions = 
       import('./read-api.ts'),
       import('./build-definitions.ts'),
     ]);
-    definitions.push(...buildDefinitions(await readApi(others, include, warn)));
+    definitions.push(...buildDefinitions(await readApi(others, include, warn, options)));
   }
   include.check(
     definitions.map(({ name }) => name),
@@ -50,7 +60,7 @@ export async function loadApi(sources: readonly string[], options: ApiOptions = 
 /** The text of a TypeScript module with the definitions in jars or in a registry. */
 export async function generate(
   sources: readonly string[],
-  options: ApiOptions & Coordinates = {},
+  options: ApiOptions & Coordinates & { long?: LongAs | undefined } = {},
 ): Promise<{ text: string; services: number; types: number }> {
   const [include, warn] = prepare(options);
   const module = sources.find(isModule);
@@ -62,7 +72,7 @@ export async function generate(
     sources,
     warn,
   );
-  return { text: printApi(api), services: api.services.length, types: api.types.size };
+  return { text: printApi(api, options.long), services: api.services.length, types: api.types.size };
 }
 
 const prepare = ({ include, onWarning }: ApiOptions): [Include, Warn] => [

@@ -149,7 +149,7 @@ describe('bad input', () => {
     const { warnings } = await run(zipSync({ ...FILES, [name]: FILES[name]!.subarray(0, 300) }));
     expect(warnings).toEqual([
       expect.stringContaining(`${name} is left out: it is cut short`),
-      'modern.Shapes$Placeholder_Enum was not found, so it is j.any',
+      'modern.Shapes$Placeholder_Enum was not found, so its values are untyped',
     ]);
   });
 

@@ -17,6 +17,10 @@ export const jdkEnums: readonly JavaClass[] = Object.entries(ENUMS).map(([name, 
 /** Java says no more about these than `j.any` does, so there is nothing to warn of. */
 export const isOpenEnded = (name: string): boolean => isJavaName(name) && typeNamed(name).shape.kind === 'any';
 
+/** Hessian sends these as a binary or a list. */
+export const isStream = (name: string): boolean =>
+  /^java\.(io\.\w*InputStream|util\.(Iterator|Enumeration))$/.test(name);
+
 export const isThrowable = (name: string): boolean => /^java\..*(Throwable|Exception|Error)$/.test(name);
 
 /** A superclass that adds no field. */

@@ -1,10 +1,13 @@
 // An API in terms of `j`, with every decision made. `print.ts` writes it as text, and `build.ts` makes it live.
 import type { ServiceId } from '../../shared/service.ts';
+import type { ObjectOptions } from '../../shared/types/java-type.ts';
 import type { JavaMethod } from './declarations.ts';
 
 /** A use of a type. */
 export type Use =
   | { kind: 'any' }
+  /** A class of which only the name is known. */
+  | { kind: 'byName'; javaName: string }
   /** One of `builtInTypes`. */
   | { kind: 'builtIn'; javaName: string }
   | { kind: 'list' | 'set'; javaName: string; element: Use }
@@ -20,6 +23,9 @@ export interface NamedUse {
   id: string;
   args: readonly Use[];
 }
+
+/** A long or a decimal is its text. */
+export type DefaultValue = string | number | boolean | readonly never[] | Readonly<Record<string, never>>;
 
 export interface Field {
   name: string;
@@ -43,8 +49,9 @@ export interface Named {
 
 export type TypeBody =
   | { kind: 'enum'; constants: readonly string[] }
-  | { kind: 'object'; fields: readonly Field[] }
-  | { kind: 'oneOf'; members: readonly NamedUse[] }
+  | { kind: 'object'; fields: readonly Field[]; options: ObjectOptions<Record<string, DefaultValue>> }
+  /** Java takes those that are `replaced`, and never sends them. */
+  | { kind: 'oneOf'; members: readonly NamedUse[]; replaced: readonly string[] }
   | { kind: 'callback'; methods: readonly Method[] };
 
 export type NamedType = Named & TypeBody & { typeParameters: readonly string[] };
@@ -63,10 +70,28 @@ export const methodOptions = ({ key, java }: Method): { name?: string; parameter
   ...(java.parameterNames?.length && { parameterNames: java.parameterNames }),
 });
 
-export function mentions(use: Use, variable: string): boolean {
-  if (use.kind === 'variable') return use.name === variable;
-  if (use.kind === 'named') return use.args.some((arg) => mentions(arg, variable));
-  if (use.kind === 'map') return mentions(use.key, variable) || mentions(use.value, variable);
-  if (use.kind === 'declared') return mentions(use.type, variable);
-  return 'element' in use && mentions(use.element, variable);
+function usesIn(use: Use): readonly Use[] {
+  if (use.kind === 'named') return use.args;
+  if (use.kind === 'map') return [use.key, use.value];
+  if (use.kind === 'declared') return [use.type];
+  return 'element' in use ? [use.element] : [];
+}
+
+export const mentions = (use: Use, variable: string): boolean =>
+  use.kind === 'variable' ? use.name === variable : usesIn(use).some((inner) => mentions(inner, variable));
+
+/** The ids of the types that can stand anywhere in these. */
+export function typesReachedBy(uses: readonly Use[], types: Api['types']): Set<string> {
+  const ids = new Set<string>();
+  const queue = [...uses];
+  // The loop also reaches what it adds.
+  for (const use of queue) {
+    queue.push(...usesIn(use));
+    if (use.kind !== 'named' || ids.has(use.id)) continue;
+    ids.add(use.id);
+    const type = types.get(use.id)!;
+    if (type.kind === 'object') queue.push(...type.fields.map((field) => field.type));
+    else if (type.kind === 'oneOf') queue.push(...type.members);
+  }
+  return ids;
 }

@@ -2,7 +2,17 @@
 
 import type { Scope } from './identifiers.ts';
 import { type Field, mentions, type NamedType, type NamedUse } from './model.ts';
-import { arrayLiteral, docComment, indent, literalKey, PURE, propertyName, quote, unionType } from './print-syntax.ts';
+import {
+  arrayLiteral,
+  docComment,
+  indent,
+  lastArgument,
+  literalKey,
+  PURE,
+  propertyName,
+  quote,
+  unionType,
+} from './print-syntax.ts';
 import { type Direction, type Names, Spelling, type Vocabulary } from './print-type-uses.ts';
 
 const DIRECTIONS = ['output', 'input'] as const;
@@ -44,7 +54,9 @@ export function printClass(
       ? printInterface(applied(direction), type.fields, direction, spelling)
       : unionType(
           `export type ${applied(direction)} =`,
-          type.members.map((member) => taggedMember(member, type.className, direction, spelling)),
+          type.members
+            .filter(({ id }) => direction === 'input' || !type.replaced.includes(id))
+            .map((member) => taggedMember(member, type.className, direction, spelling)),
         )),
   ]);
 
@@ -65,7 +77,7 @@ export function printClass(
       ? [
           `${opening} j.object(${quote(type.className)}, {`,
           ...indent(type.fields.map((field) => `${literalKey(field.name)}: ${spelling.expression(field.type)},`)),
-          '}));',
+          `}${lastArgument(type.options)}));`,
         ]
       : arrayLiteral(
           `${opening} j.oneOf(${quote(type.className)}, `,

@@ -1,7 +1,7 @@
 // Services and callbacks, as TypeScript.
 import { simpleName, sourceText } from './declarations.ts';
 import { type Method, methodOptions, type Named, type Service } from './model.ts';
-import { docComment, indent, literalKey, PURE, quote } from './print-syntax.ts';
+import { docComment, indent, lastArgument, literalKey, PURE, quote } from './print-syntax.ts';
 import type { Spelling } from './print-type-uses.ts';
 
 export function printService(
@@ -9,12 +9,12 @@ export function printService(
   name: string,
   spelling: Spelling,
 ): string[] {
-  const options = objectLiteral({ ...(version && { version }), ...(group && { group }) });
+  const options = lastArgument({ ...(version && { version }), ...(group && { group }) });
   return [
     ...docComment(className, deprecated),
     `export const ${name} = ${PURE} (() => defineService(${quote(className)}, {`,
     ...printMethods(methods, spelling),
-    `}${options && `, ${options}`}))();`,
+    `}${options}))();`,
   ];
 }
 
@@ -43,19 +43,10 @@ const printMethods = (methods: readonly Method[], spelling: Spelling): string[] 
       const args = [
         `[${method.parameters.map((parameter) => spelling.expression(parameter)).join(', ')}]`,
         spelling.expression(method.result),
-        objectLiteral(methodOptions(method)),
       ];
       return [
         ...docComment(`${sourceText(result, simpleName)} ${name}(${declared.join(', ')})`, deprecated),
-        `${literalKey(method.key)}: j.method(${args.filter(Boolean).join(', ')}),`,
+        `${literalKey(method.key)}: j.method(${args.join(', ')}${lastArgument(methodOptions(method))}),`,
       ];
     }),
   );
-
-/** Nothing, for no options. */
-function objectLiteral(options: Readonly<Record<string, string | readonly string[]>>): string {
-  const entries = Object.entries(options).map(
-    ([key, value]) => `${key}: ${typeof value === 'string' ? quote(value) : `[${value.map(quote).join(', ')}]`}`,
-  );
-  return entries.length ? `{ ${entries.join(', ')} }` : '';
-}

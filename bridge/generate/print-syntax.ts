@@ -38,3 +38,15 @@ export function unionType(head: string, members: readonly string[]): string[] {
   if (line.length <= WIDTH) return [line];
   return [head, ...indent(members.map((member, i) => `| ${member}${i === members.length - 1 ? ';' : ''}`))];
 }
+
+/** Text, numbers and booleans, and arrays and objects of them, on one line. */
+function literal(value: unknown): string {
+  if (typeof value === 'string') return quote(value);
+  if (Array.isArray(value)) return `[${value.map(literal).join(', ')}]`;
+  if (typeof value !== 'object') return Object.is(value, -0) ? '-0' : `${value as number}`;
+  const entries = Object.entries(value!).map(([key, member]) => `${literalKey(key)}: ${literal(member)}`);
+  return entries.length ? `{ ${entries.join(', ')} }` : '{}';
+}
+
+/** With its comma; nothing, for no options. */
+export const lastArgument = (options: object): string => (Object.keys(options).length ? `, ${literal(options)}` : '');

@@ -12,7 +12,11 @@ export type Direction = 'output' | 'input';
 /** The `output` name is also that of the `j` type. */
 export type Names = Readonly<Record<Direction, string>>;
 
+/** What a `long` comes out as. */
+export type LongAs = 'bigint' | 'string' | 'number';
+
 export interface Vocabulary {
+  long: LongAs;
   types: ReadonlyMap<string, Names & { type: NamedType }>;
   variables?: ReadonlyMap<string, Names>;
   /** Gathers the helpers that the file must declare. */
@@ -22,6 +26,8 @@ export interface Vocabulary {
 /** `j.long` for `long`, and so on. A box has none. */
 const builders = new Map(Object.entries(j).map(([name, builder]) => [builder as unknown, `j.${name}`]));
 const primitivesByBox = new Map([...builtInTypes.values()].map((type) => [type.box, type]));
+
+const LONGS = { bigint: j.long, string: j.longAsString, number: j.longAsNumber };
 
 const DEFAULT_COLLECTION = { list: 'java.util.List', set: 'java.util.Set', map: 'java.util.Map' };
 
@@ -36,8 +42,10 @@ export class Spelling {
     switch (use.kind) {
       case 'any':
         return 'j.any';
+      case 'byName':
+        return `j.named(${quote(use.javaName)})`;
       case 'builtIn':
-        return builders.get(builtInTypes.get(use.javaName)) ?? `j.boxed(${this.#unboxed(use)})`;
+        return this.#builder(builtInTypes.get(use.javaName)) ?? `j.boxed(${this.#unboxed(use)})`;
       case 'variable':
         return this.#words.variables!.get(use.name)!.output;
       case 'array':
@@ -66,6 +74,7 @@ export class Spelling {
   nonNullType(use: Use, direction: Direction): string {
     switch (use.kind) {
       case 'any':
+      case 'byName':
         return 'unknown';
       case 'builtIn':
         return this.#builtInType(builtInTypes.get(use.javaName)!, direction);
@@ -86,9 +95,13 @@ export class Spelling {
     }
   }
 
+  #builder(type: AnyType | undefined): string | undefined {
+    return builders.get(type === j.long ? LONGS[this.#words.long] : type);
+  }
+
   /** For the builders that box a primitive themselves. */
   #unboxed(use: Use): string {
-    return (use.kind === 'builtIn' && builders.get(primitivesByBox.get(use.javaName))) || this.expression(use);
+    return (use.kind === 'builtIn' && this.#builder(primitivesByBox.get(use.javaName))) || this.expression(use);
   }
 
   #namedType({ id, args }: NamedUse, direction: Direction): string {
@@ -99,7 +112,7 @@ export class Spelling {
   #builtInType({ shape, javaName }: AnyType, direction: Direction): string {
     const kind = 'as' in shape ? shape.as : shape.kind;
     const isInput = direction === 'input';
-    if (kind === 'bigint') return isInput ? this.#helper('LongInput') : kind;
+    if (kind === 'bigint') return isInput ? this.#helper('LongInput') : shape.kind === 'long' ? this.#words.long : kind;
     if (kind === 'date' || kind === 'Date') return isInput ? 'Date | string' : 'Date';
     if (isInput && javaName() === j.instant.javaName()) return 'Date | string';
     if (kind === 'string' || kind === 'char') return 'string';

@@ -7,7 +7,7 @@ import { Hierarchy } from './hierarchy.ts';
 import type { Include } from './include.ts';
 import { type Jar, readJar } from './jar.ts';
 import { jdkEnums } from './jdk.ts';
-import type { Api, Service } from './model.ts';
+import { type Api, type Service, typesReachedBy, type Use } from './model.ts';
 import type { Published } from './registry.ts';
 import { Resolver } from './resolver.ts';
 
@@ -17,13 +17,18 @@ export interface Coordinates {
   group?: string | undefined;
 }
 
+export interface ReadOptions extends Coordinates {
+  /** Warnings are only about what these methods use. */
+  isUsed?: ((service: string, method: string) => boolean) | undefined;
+}
+
 const isRegistry = (source: string): boolean => /^[a-z][\w+.-]+:\/\//i.test(source);
 
 export async function readApi(
   sources: readonly string[],
   include: Include,
   warn: Warn,
-  wanted: Coordinates = {},
+  wanted: ReadOptions = {},
 ): Promise<Api> {
   const jars: Jar[] = [];
   const registries: Published[] = [];
@@ -41,17 +46,23 @@ function resolveApi(
   registries: readonly Published[],
   include: Include,
   warn: Warn,
-  wanted: Coordinates,
+  wanted: ReadOptions,
 ): Api {
   const classes = new Hierarchy([...jdkEnums, ...[...jars, ...registries].flatMap((source) => source.classes)]);
   const published = registries.flatMap(({ services }) => services);
   const resolver = new Resolver(classes);
+  const used = new Resolver(classes);
+  const usedParameters: Use[] = [];
 
   function toService(declaration: JavaClass, version: string, group: string, suffix: string): Service {
     const { name } = declaration;
     // A jar says more about an interface than a registry does.
     const isInJar = classes.get(name)?.kind === 'interface';
-    const methods = resolver.methods(classRef(name), isInJar ? classes : new Hierarchy([declaration]));
+    const owner = isInJar ? classes : new Hierarchy([declaration]);
+    const methods = resolver.methods(classRef(name), owner);
+    const only = (method: string): boolean => wanted.isUsed?.(name, method) ?? true;
+    if (!wanted.isUsed || methods.some(({ java }) => only(java.name)))
+      usedParameters.push(...used.methods(classRef(name), owner, { only }).flatMap(({ parameters }) => parameters));
     return { className: name, suffix, deprecated: Boolean(classes.get(name)?.deprecated), version, group, methods };
   }
 
@@ -67,7 +78,12 @@ function resolveApi(
     });
 
   const types = resolver.types();
-  for (const [, warning] of sortedBy(resolver.warnings, ([subject]) => subject)) warn(warning);
+  const inArguments = typesReachedBy(usedParameters, used.types());
+  for (const [, warning] of sortedBy(used.warnings, ([subject]) => subject)) warn(warning);
+  for (const [name, fields] of sortedBy(used.unreadInitialisers, ([subject]) => subject)) {
+    if (inArguments.has(name))
+      warn(`${name} has initial values that cannot be read, so always send ${fields.join(', ')}`);
+  }
   const services = [...fromJars, ...fromRegistries];
   // Where an interface is both, the service keeps the name.
   for (const type of types.values()) {

@@ -1,12 +1,17 @@
 // Decides which `j` type stands for each Java type.
+
 import { isJavaName } from '../../shared/types/checks.ts';
-import { builtInTypes, collectionKind } from '../../shared/types/type-names.ts';
+import { collectionKind } from '../../shared/types/collection-classes.ts';
+import { builtInTypes } from '../../shared/types/type-names.ts';
 import {
   bind,
   type ClassRef,
+  classRef,
   erasure,
   isJdk,
   type JavaClass,
+  type JavaField,
+  type JavaMethod,
   OBJECT,
   selfRef,
   simpleName,
@@ -14,20 +19,30 @@ import {
   sourceText,
   type TypeRef,
 } from './declarations.ts';
+import { defaultValue, UNREADABLE } from './default-values.ts';
 import type { Hierarchy } from './hierarchy.ts';
-import { isFuture, isOpenEnded, isStateless, isThrowable } from './jdk.ts';
+import { initialValues } from './initialisers.ts';
+import { isFuture, isOpenEnded, isStateless, isStream, isThrowable } from './jdk.ts';
 import { methodKeys } from './method-keys.ts';
-import type { Method, NamedType, NamedUse, TypeBody, Use } from './model.ts';
-import { implementationsOf, isListener, membersOf } from './subclasses.ts';
+import type { DefaultValue, Field, Method, NamedType, NamedUse, TypeBody, Use } from './model.ts';
+import { classesOnTheWire } from './stand-ins.ts';
+import { buildableImplementation, implementationsOf, isListener, membersOf } from './subclasses.ts';
 
 const ANY: Use = { kind: 'any' };
 const MAX_NESTING = 12;
+
+interface MethodChoice {
+  mayCallBack?: boolean;
+  only?: (method: string) => boolean;
+}
 
 export class Resolver {
   /** One for each class at most. */
   readonly warnings = new Map<string, string>();
   /** The classes and interfaces that turned up as the type of data or of a callback. */
   readonly valueTypes = new Set<string>();
+  /** By class, the fields whose initial value is not a constant. That matters only in an argument. */
+  readonly unreadInitialisers = new Map<string, string[]>();
   readonly #classes: Hierarchy;
   /** Bodies are made later, so that a class can hold itself and a long chain of classes needs no deep stack. */
   readonly #pending = new Map<string, () => NamedType>();
@@ -46,11 +61,12 @@ export class Resolver {
   }
 
   /** `classes` is where the interface is declared: a registry may have several versions of one. */
-  methods(owner: ClassRef, classes = this.#classes, mayCallBack = true): Method[] {
+  methods(owner: ClassRef, classes = this.#classes, { mayCallBack = true, only }: MethodChoice = {}): Method[] {
     for (const { name } of classes.ancestors(owner)) {
       if (!classes.get(name) && !isJdk(name)) this.#warn(name, `was not found, so ${owner.name} lacks its methods`);
     }
     const callable = classes.methods(owner).filter(({ name }) => {
+      if (only && !only(name)) return false;
       if (!isJavaName(name)) this.#warn(`${owner.name}#${name}`, 'is left out: a request cannot name it');
       return isJavaName(name);
     });
@@ -63,14 +79,17 @@ export class Resolver {
         const use = (mayCallBack && this.#callback(type)) || this.#use(type);
         return declaredAs(java.erasedParameters[place]!, type, use);
       }),
-      result: this.#result(java.result, `${owner.name}#${java.name}`),
+      result: this.#result(java, `${owner.name}#${java.name}`),
     }));
   }
 
-  #result(type: TypeRef, method: string): Use {
+  #result({ result: type, erasedResult }: JavaMethod, method: string): Use {
     const value = type.kind === 'class' && isFuture(type.name) ? type.args[0] : type;
     if (!value) return this.#untyped(`the result of ${method}`, 'is a future that does not say of what');
-    return erasure(value) === 'java.lang.Void' ? { kind: 'builtIn', javaName: 'void' } : this.#use(value);
+    if (erasure(value) === 'java.lang.Void') return { kind: 'builtIn', javaName: 'void' };
+    const use = this.#use(value);
+    // An erased scalar may come as another.
+    return use.kind === 'builtIn' && value === type ? declaredAs(erasedResult ?? use.javaName, type, use) : use;
   }
 
   #use(type: TypeRef): Use {
@@ -78,20 +97,26 @@ export class Resolver {
     const javaName = erasure(type);
     if (builtInTypes.has(javaName)) return { kind: 'builtIn', javaName };
     if (type.kind === 'class') return this.#collection(type) ?? this.#class(type);
+    const element = this.#use(type.element);
     // An array goes by the name of its elements' class.
-    return { kind: 'array', element: declaredAs(erasure(type.element), type.element, this.#use(type.element)) };
+    return {
+      kind: 'array',
+      element: type.element.kind === 'variable' ? element : declaredAs(erasure(type.element), type.element, element),
+    };
   }
 
   /** Hessian sends the elements of a class that extends a collection, and none of its fields. */
   #collection(type: ClassRef): Use | undefined {
-    const javaName = type.name;
     const base = this.#classes
       .ancestors(type)
-      .find(({ name }) => collectionKind(name) && (name === javaName || name !== 'java.lang.Iterable'));
+      .find(({ name }) => collectionKind(name) && (name === type.name || name !== 'java.lang.Iterable'));
     if (!base) return undefined;
     const [first = ANY, second = ANY] = this.#arguments(type, base.args);
     const kind = collectionKind(base.name)!;
-    return kind === 'map' ? { kind, javaName, key: first, value: second } : { kind, javaName, element: first };
+    const javaName = buildableImplementation(this.#classes, type.name) ?? type.name;
+    const use: Use =
+      kind === 'map' ? { kind, javaName, key: first, value: second } : { kind, javaName, element: first };
+    return javaName === type.name ? use : { kind: 'declared', javaName: type.name, type: use };
   }
 
   #class(type: ClassRef): Use {
@@ -99,40 +124,78 @@ export class Resolver {
     const declaration = this.#classes.get(name);
     const root = this.#classes.superclasses(type).at(-1)!.name;
     if (isOpenEnded(name) || isThrowable(root)) return ANY;
-    if (!declaration) return this.#untyped(name, isJdk(name) ? 'has no builder' : 'was not found');
-    if (declaration.obscurity) return this.#untyped(name, declaration.obscurity);
+    if (isStream(name)) return this.#untyped(name, 'has no builder');
     if (!isJavaName(name)) return this.#untyped(name, 'has a name that Java source could not');
+    if (!declaration) return this.#byName(name, isJdk(name) ? 'has no builder' : 'was not found');
+    if (declaration.obscurity) return this.#byName(name, declaration.obscurity);
     if (declaration.kind === 'enum') {
       return this.#named(type, '', () => ({ kind: 'enum', constants: declaration.constants }));
     }
-    if (builtInTypes.has(root)) return this.#untyped(name, `extends ${root}`);
+    if (builtInTypes.has(root)) return this.#byName(name, `extends ${root}`);
 
     const implementations = implementationsOf(this.#classes, declaration);
     if (implementations.length) this.valueTypes.add(name);
     if (implementations.some(({ kind }) => kind === 'enum')) {
-      return this.#untyped(name, 'is implemented by an enum');
+      return this.#byName(name, 'is implemented by an enum');
     }
     const { members, isSpecial } = membersOf(this.#classes, type);
-    if (members.some((member) => member.name !== name)) {
-      const suffix = isSpecial ? argumentsSuffix(type) : declaration.kind === 'class' ? 'OrSubclass' : '';
-      const body = (): TypeBody => ({ kind: 'oneOf', members: members.map((member) => this.#object(member)) });
+    const sent = members.map((member) => classesOnTheWire(this.#classes, member.name));
+    if (sent.includes(undefined)) return this.#byName(name, 'has a writeReplace whose result cannot be told');
+    const standIns = [...new Set(sent.flat())].filter((it) => !members.some((member) => member.name === it));
+    const hasSubclasses = members.some((member) => member.name !== name);
+    if (hasSubclasses || standIns.length) {
+      const union = hasSubclasses ? 'OrSubclass' : 'OrStandIn';
+      const suffix = isSpecial ? argumentsSuffix(type) : declaration.kind === 'class' ? union : '';
+      const body = (): TypeBody => ({
+        kind: 'oneOf',
+        members: [...standIns.map((it) => classRef(it!)), ...members].map((member) => this.#object(member)),
+        replaced: members.map((member) => member.name).filter((it) => !sent.flat().includes(it)),
+      });
       return this.#named(type, suffix, body, `${name} of ${members.map((member) => member.name).join()}`);
     }
     if (declaration.kind !== 'interface') return this.#object(type);
-    return this.#untyped(name, 'is an interface that no serializable class in the jars implements');
+    return this.#byName(name, 'is an interface that no serializable class in the jars implements');
   }
 
   #object(type: ClassRef): NamedUse {
     return this.#named(type, '', (declaration) => {
       const root = this.#classes.superclasses(type).at(-1)!.name;
-      if (root !== type.name && !isStateless(root)) this.#warn(root, `was not found, so ${type.name} lacks its fields`);
-      const fields = this.#classes.fields(selfRef(declaration)).flatMap(({ name, type: fieldType, deprecated }) => {
-        if (name !== '$class') return { name, type: this.#use(fieldType), deprecated: Boolean(deprecated) };
-        this.#warn(`${type.name}.$class`, 'is left out: that key names the class of a value');
-        return [];
+      const isRootMissing = root !== type.name && !isStateless(root) && isJavaName(root);
+      if (isRootMissing) this.#warn(root, `was not found, so the fields that ${type.name} has from it are untyped`);
+      const declared = this.#classes.fields(selfRef(declaration)).filter(({ name }) => {
+        if (name === '$class') this.#warn(`${type.name}.$class`, 'is left out: that key names the class of a value');
+        return name !== '$class';
       });
-      return { kind: 'object', fields };
+      const fields = declared.map((field) => ({
+        name: field.name,
+        type: this.#field(field),
+        deprecated: Boolean(field.deprecated),
+      }));
+      const defaults = this.#defaults(type.name, fields);
+      const sentFirst = declared
+        .filter((it) => it.shadows && isSentLate(it.shadows) && !isSentLate(it))
+        .map(({ name }) => name);
+      const options = {
+        ...(defaults.length && { defaults: Object.fromEntries(defaults) }),
+        ...(isRootMissing && { extends: root }),
+        ...(sentFirst.length && { sentFirst }),
+      };
+      return { kind: 'object', fields, options };
     });
+  }
+
+  #field({ type, erasedType }: JavaField): Use {
+    const use = this.#use(type);
+    const isErased = type.kind === 'variable' || (type.kind === 'class' && type.name !== erasedType);
+    return erasedType && isErased && use.kind !== 'any' ? declaredAs(erasedType, type, use) : use;
+  }
+
+  #defaults(className: string, fields: readonly Field[]): [string, DefaultValue][] {
+    const initial = initialValues(this.#classes, className);
+    const values = fields.map(({ name, type }) => [name, defaultValue(initial.get(name), type)] as const);
+    const unread = values.filter(([, value]) => value === UNREADABLE).map(([name]) => name);
+    if (unread.length) this.unreadInitialisers.set(className, unread);
+    return values.filter((entry): entry is [string, DefaultValue] => entry[1] !== undefined && entry[1] !== UNREADABLE);
   }
 
   #callback(type: TypeRef): Use | undefined {
@@ -145,7 +208,7 @@ export class Resolver {
       suffix: argumentsSuffix(type),
       deprecated: Boolean(this.#classes.get(type.name)!.deprecated),
       typeParameters: [],
-      methods: this.methods(type, this.#classes, false),
+      methods: this.methods(type, this.#classes, { mayCallBack: false }),
     }));
     return { kind: 'named', id, args: [] };
   }
@@ -178,6 +241,11 @@ export class Resolver {
     return ANY;
   }
 
+  #byName(javaName: string, reason: string): Use {
+    this.#warn(javaName, `${reason}, so its values are untyped`);
+    return { kind: 'byName', javaName };
+  }
+
   #warn(subject: string, predicate: string): void {
     if (!this.warnings.has(subject)) this.warnings.set(subject, `${subject} ${predicate}`);
   }
@@ -185,9 +253,13 @@ export class Resolver {
 
 /** Keeps the name that Java expects, where the `j` type goes by another. */
 function declaredAs(javaName: string, type: TypeRef, use: Use): Use {
-  const ownName = use.kind === 'any' ? OBJECT.name : erasure(type);
+  const ownName = use.kind === 'any' ? OBJECT.name : use.kind === 'variable' ? undefined : erasure(type);
   return ownName === javaName ? use : { kind: 'declared', javaName, type: use };
 }
+
+/** Hessian sends the fields of these types after all others, and within each part the superclass's first. */
+const isSentLate = ({ erasedType = OBJECT.name }: JavaField): boolean =>
+  /^([a-z]+|java\.lang\.(?!Object$)[\w.$]+)$/.test(erasedType);
 
 const argumentsSuffix = ({ args }: ClassRef): string =>
   args.length ? `Of${args.map((arg) => simpleName(erasure(arg)).replaceAll('[]', 'Array')).join('And')}` : '';

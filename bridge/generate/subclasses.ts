@@ -1,5 +1,7 @@
 // Which classes can stand where a class or an interface is declared.
+
 import { isJavaName } from '../../shared/types/checks.ts';
+import { isUnbuildable } from '../../shared/types/collection-classes.ts';
 import {
   type ClassRef,
   classRef,
@@ -55,6 +57,13 @@ export function membersOf(classes: Hierarchy, type: ClassRef): { members: ClassR
     members.push(classRef(member.name, passedOn));
   }
   return { members, isSpecial };
+}
+
+/** For an interface or an abstract class of collections, the first class that Java can build and fill in its place. */
+export function buildableImplementation(classes: Hierarchy, name: string): string | undefined {
+  const base = classes.get(name);
+  if (!base || base.kind === 'class' || isUnbuildable(name)) return undefined;
+  return implementationsOf(classes, base).find((type) => classes.body(type.name, '<init>', '()V')?.isPublic)?.name;
 }
 
 /**

@@ -1,4 +1,5 @@
 // Compiled, never run. Each `@ts-expect-error` fails the type check if the line below it compiles.
+
 import { expectTypeOf } from 'vitest';
 import { decode, encode } from '../../shared/codec.ts';
 import {
@@ -11,6 +12,7 @@ import {
   j,
   type Output,
 } from '../index.ts';
+import { fromJson, jsonClient, toJson } from '../json/index.ts';
 
 declare const client: Client;
 
@@ -130,3 +132,33 @@ export const wrongResult: Methods['count'] = () => 'a';
 export const wrongParameter: Methods['get'] = (_id: number) => null;
 // @ts-expect-error: methods are missing
 export const incomplete: Methods = right;
+
+// JSON
+const Account = j.object('a.Account', {
+  id: j.long,
+  age: j.boxed(j.int),
+  status: Status,
+  opened: j.date,
+  photo: j.bytes,
+  limits: j.map(j.long, j.nonNull(j.bigInteger)),
+});
+type AccountJson = {
+  id: string;
+  age: number | null;
+  status: 'NEW' | 'PAID' | null;
+  opened: string | null;
+  photo: string | null;
+  limits: Record<string, string> | null;
+};
+declare const account: NonNullable<Output<typeof Account>>;
+expectTypeOf(toJson(account)).toEqualTypeOf<AccountJson>();
+expectTypeOf(fromJson(Account, {})).toEqualTypeOf<Input<typeof Account>>();
+
+const accounts = jsonClient(client).service(defineService('a.Accounts', { save: j.method([Account], Account) }));
+expectTypeOf(accounts.save).returns.toEqualTypeOf<Promise<AccountJson | null>>();
+void accounts.save(toJson(account), { timeout: 1 });
+void accounts.save({ id: '1', age: '31', status: '', opened: 0 });
+// @ts-expect-error: not a constant
+void accounts.save({ status: 'OLD' });
+// @ts-expect-error: not a field
+void accounts.save({ nmae: 'Ann' });

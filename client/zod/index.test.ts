@@ -35,21 +35,29 @@ test('reports every misfit at its own field', () => {
       payment: { $class: 'a.Card', last4: '1234' },
     }),
   ).toEqual([
-    'id: 1.5 is not a long',
+    'id: 1.5 is not a long; give a bigint, a safe integer or a string of digits, within 64 bits',
     'status: "LOST" is not a constant of a.Status',
-    'items.1.quantity: 40000 is not a short',
-    'items.1.price: "1,5" is not a java.math.BigDecimal',
+    'items.1.quantity: 40000 is not a short; give a whole number of 16 bits',
+    'items.1.price: "1,5" is not a java.math.BigDecimal; give a string like "1.00"',
     'items.1.colour: not a field of a.Item',
     'items.1.sku: missing',
-    'due.1: "2023-02-29" is not a java.time.LocalDate',
-    'payment.last4: "1234" is not an int',
+    'due.1: "2023-02-29" is not a java.time.LocalDate; give a string like "2024-02-29"',
+    'payment.last4: "1234" is not an int; give a whole number of 32 bits',
   ]);
 });
 
 test.each([
   ['a subclass that is not listed', { payment: {} }, ['payment.$class: must be one of a.Card, a.Cash']],
-  ['a key of the wrong type', { due: { x: null } }, ['due: x: "x" is not a java.lang.Integer']],
-  ['the fields that a subclass adds', { $class: 'a.Gift', id: 0.5, card: 'hi' }, ['id: 0.5 is not a long']],
+  [
+    'a key of the wrong type',
+    { due: { x: null } },
+    ['due: x: "x" is not a java.lang.Integer; give a whole number of 32 bits'],
+  ],
+  [
+    'the fields that a subclass adds',
+    { $class: 'a.Gift', id: 0.5, card: 'hi' },
+    ['id: 0.5 is not a long; give a bigint, a safe integer or a string of digits, within 64 bits'],
+  ],
   ['what is no object', 7, [': 7 is not an a.Order']],
 ])('deals with %s', (_, value, expected) => {
   expect(issues(Order, value)).toEqual(expected);
@@ -60,7 +68,7 @@ test('ends on a value that holds itself, or is too deep', () => {
   ring.next = ring;
   expect(issues(Node, ring)).toEqual([]);
   ring.size = 'big';
-  expect(issues(Node, ring)).toEqual(['size: "big" is not an int']);
+  expect(issues(Node, ring)).toEqual(['size: "big" is not an int; give a whole number of 32 bits']);
 
   const deep = Array.from({ length: 50_000 }).reduce((next) => ({ next }), null);
   expect(issues(Node, deep)).toEqual([expect.stringContaining('nested more than')]);
@@ -69,7 +77,7 @@ test('ends on a value that holds itself, or is too deep', () => {
 test('is a part of larger schemas, and can be narrowed', () => {
   const form = z.object({ id: toZod(j.long), note: toZod(j.string).refine((note) => note !== '', 'say something') });
   expect(z.flattenError(form.safeParse({ id: 'x', note: '' }).error!).fieldErrors).toEqual({
-    id: ['"x" is not a long'],
+    id: ['"x" is not a long; give a bigint, a safe integer or a string of digits, within 64 bits'],
     note: ['say something'],
   });
   expect(form.safeParse({ note: 'a' }).success).toBe(false);

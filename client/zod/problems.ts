@@ -55,7 +55,8 @@ function partsOf(type: AnyType, value: unknown): Part[] {
   const candidates = shape.kind === 'object' ? [shape] : shape.members.map(shapeOf);
   const classes = candidates.filter((candidate) => candidate.kind === 'object');
   const known = classes.find((candidate) => candidate.className === className);
-  if (known) return fieldsOf(known.fields, value, `not a field of ${known.className}`);
+  if (known)
+    return fieldsOf(known.fields, value, known.options.extends ? undefined : `not a field of ${known.className}`);
   // A subclass with no definition may have any further fields.
   if (shape.kind === 'object') return fieldsOf(shape.fields, value, undefined);
   return [['$class', className, `must be one of ${classes.map((member) => member.className).join(', ')}`]];

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { build } from 'rolldown';
+import { build, type Plugin } from 'rolldown';
 import { LOOPBACK } from '../support/ports.ts';
 
 export interface Site {
@@ -14,8 +14,8 @@ export interface Site {
 const PAGE = '<!doctype html><link rel="icon" href="data:,"><script type="module" src="/main.js"></script>';
 
 /** Bundles and minifies the entry points, and serves them under `script-src 'self'`. The page loads `main`. */
-export async function serveBundle(input: Record<string, string>): Promise<Site> {
-  const { output } = await build({ input, platform: 'browser', write: false, output: { minify: true } });
+export async function serveBundle(input: Record<string, string>, plugins: Plugin[] = []): Promise<Site> {
+  const { output } = await build({ input, plugins, platform: 'browser', write: false, output: { minify: true } });
   const scripts = new Map(output.map((file) => [`/${file.fileName}`, file.type === 'chunk' ? file.code : '']));
   const requested: string[] = [];
   const server = createServer(({ url = '' }, response) => {

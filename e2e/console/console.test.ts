@@ -90,7 +90,7 @@ describeWith('chromium')('the console', () => {
       await ui.page.keyboard.type('}');
       expect(await problems()).toEqual([
         'customer.nam: not a field of shop.Customer',
-        'quantities.sencha: "two" is not a java.lang.Integer',
+        'quantities.sencha: "two" is not a java.lang.Integer; give a whole number of 32 bits',
       ]);
       await ui.page.keyboard.press('Control+Enter');
       expect(await ui.panel('Result').textContent()).toContain('Nothing was called yet');
@@ -239,6 +239,20 @@ describeWith('chromium')('the console', () => {
       expect(await ui.rows()).toContain('0 "reply: thanks" String');
       expect(await ui.panel('Callbacks').locator('summary').textContent()).toContain(text);
       expect(await injected()).toBe(0);
+    });
+
+    test('copies a result as JSON that goes back with every class as it was', async () => {
+      const typed = (name, value) => `{ "$class": "${name}", "$": "${value}" }`;
+      await callWith(
+        'echo(Object)',
+        `[1.0, 19.90, ${typed('long', 2)}, ${typed('java.time.LocalDate', '2024-02-29')}]`,
+      );
+      await ui.page.getByRole('button', { name: 'Copy as JSON' }).click();
+      await ui.panel('Result').getByText('Copied', { exact: true }).waitFor();
+      await callWith('any(Object)', await ui.page.evaluate(() => navigator.clipboard.readText()));
+      expect(await ui.rows()).toEqual([
+        'result "ArrayList[Double(1.0), BigDecimal(19.90), Long(2), LocalDate(2024-02-29)]" String',
+      ]);
     });
 
     test('says that a call which timed out may have run', async () => {

@@ -52,11 +52,25 @@ describeWith('java')('the shop', () => {
     await expect(compile({ 'shop.ts': text, 'usage.ts': usage })).resolves.toBeUndefined();
   });
 
+  test("the first release's file still compiles, and calls through this bridge", async () => {
+    const [old, usage] = await Promise.all(
+      ['shop-first-release', 'usage'].map((name) =>
+        readFile(new URL(`fixtures/${name}.ts.txt`, import.meta.url), 'utf8'),
+      ),
+    );
+    await expect(compile({ 'shop.ts': old, 'usage.ts': usage })).resolves.toBeUndefined();
+    const path = join(temporaryDirectory(), 'shop.ts');
+    await writeFile(path, old);
+    const definitions = await loadApi([path]);
+    expect(definitions.map(({ name }) => name)).toEqual(SERVICES);
+    expect(await (client.service(definitions[2]) as any).inspect(book)).toBe(`inspect(${BOOK})`);
+  });
+
   test('warns once of each class that it cannot type, and of none whose jar is given', async () => {
-    const enumWarning = 'shop.Structures$Code is implemented by an enum, so it is j.any';
+    const enumWarning = 'shop.Structures$Code is implemented by an enum, so its values are untyped';
     expect(warnings).toEqual([
-      'common.Audited was not found, so shop.Billing$Invoice lacks its fields',
-      'common.Money was not found, so it is j.any',
+      'common.Audited was not found, so the fields that shop.Billing$Invoice has from it are untyped',
+      'common.Money was not found, so its values are untyped',
       enumWarning,
     ]);
     const remaining: string[] = [];
@@ -181,7 +195,7 @@ describeWith('java')('the shop', () => {
     ['Structures', 'ids', [1n, BIG]],
     ['Structures', 'json', { a: { b: null } }],
     ['Structures', 'pay', { $class: 'shop.Structures$Split', parts: [card] }],
-    ['Billing', 'refund', { cents: BIG }],
+    ['Billing', 'refund', { $class: 'common.Money', cents: BIG }],
   ])('%s.%s comes back exactly', async (service, method, value) => {
     expect(await services[`shop.${service}`][method](value)).toStrictEqual(value);
   });

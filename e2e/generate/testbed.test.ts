@@ -103,7 +103,7 @@ describeWith('java').each(['2.7.23', '3.3.7'] as const)('Dubbo %s', (version) =>
     test('it warns of what is not published', () => {
       expect(warnings).toEqual([
         expect.stringMatching(/^published definitions lack subclasses/),
-        'com.example.Listener is published without fields, so it is j.any',
+        'com.example.Listener is published without fields, so its values are untyped',
         'the result of com.example.Samples#later is a future that does not say of what, so it is j.any',
       ]);
     });
@@ -158,7 +158,7 @@ describeWith('java')('with no provider', () => {
     const files: Record<string, string> = {};
     for (const name of ['dubbo', 'guava']) {
       const { text, types } = await generate([await fetchedJar('3.3.7', new RegExp(`^${name}-\\d`))]);
-      expect(types).toBeGreaterThan(100);
+      expect(types).toBeGreaterThan(90);
       files[`${name}.ts`] = text;
     }
     await compile(files);

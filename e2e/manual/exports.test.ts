@@ -37,13 +37,14 @@ const entryPoints = {
   'bridge/index': `createBridge createProvider direct loadApi
     ApiOptions Bridge BridgeOptions CallInfo DirectOptions Identity Provider ProviderOptions`,
   'shared/codec': 'decode encode DecodeOptions',
+  'client/json/index': 'fromJson jsonClient toJson FromJsonOptions Json JsonClient JsonInput ToJsonOptions',
   'client/msw/index': 'mockBridge mockService MockBridge ServiceMock',
   'client/zod/index': 'toZod',
 };
 
 const builders = `
   any array bigDecimal bigInteger boolean boxed byte bytes calendar callback char date declared double duration enum float
-  instant int lazy list localDate localDateTime localTime locale long longAsNumber longAsString map method monthDay nonNull
+  instant int lazy list localDate localDateTime localTime locale long longAsNumber longAsString map method monthDay named nonNull
   object offsetDateTime offsetTime oneOf period set short sqlDate sqlTime sqlTimestamp string uuid void year yearMonth
   zoneId zoneOffset zonedDateTime`;
 

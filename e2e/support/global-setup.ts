@@ -1,4 +1,5 @@
 import type { TestProject } from 'vitest/node';
+import { LIBRARY_VERSIONS, libraryClassPath } from '../libraries/test-bed.ts';
 import { ensureChromium } from './chromium.ts';
 import {
   buildConsumer,
@@ -64,6 +65,10 @@ async function buildJava(withNacos: boolean): Promise<void> {
   const notice = setTimeout(() => console.log('Building the Java servers; the first time takes a few minutes…'), 1000);
   try {
     for (const version of DUBBO_VERSIONS) await (version === '2.5.3' ? buildProvider : buildConsumer)(version);
+    for (const version of LIBRARY_VERSIONS) {
+      await libraryClassPath(version, 'provider');
+      await libraryClassPath(version, 'consumer');
+    }
     await buildZooKeeper();
     if (withNacos) {
       await buildNacos();

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
-import { delimiter, dirname, join, relative } from 'node:path';
+import { delimiter, dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { cached } from './cache.ts';
 import { run } from './process.ts';
@@ -9,20 +9,24 @@ export const DUBBO_VERSIONS = ['2.5.3', '2.6.12', '2.7.23', '3.2.19', '3.3.7'] a
 export type DubboVersion = (typeof DUBBO_VERSIONS)[number];
 
 /** File contents by their path below the source root. */
-type Sources = [path: string, text: string][];
+export type Sources = [path: string, text: string][];
 
 const JAVA = fileURLToPath(new URL('../java', import.meta.url));
 const POM = join(JAVA, 'pom.xml');
 const NACOS_POM = join(JAVA, 'nacos-pom.xml');
-const JAVAC_FLAGS = ['--release', '8', '-parameters', '-encoding', 'UTF-8', '-proc:none', '-nowarn'];
+const JAVAC_FLAGS = ['-parameters', '-encoding', 'UTF-8', '-proc:none', '-nowarn'];
 
 /** The path of api.jar: the interfaces and data classes, with parameter names and without implementations. */
 export async function buildApiJar(): Promise<string> {
-  const classes = await compile('api', read('api'), []);
-  const directory = await cached('api-jar', [classes], (draft) =>
-    run('jar', ['cf', join(draft, 'api.jar'), '-C', classes, '.']),
+  return buildJar('api', await compile('api', read('api'), []));
+}
+
+/** The path of a jar with these `paths` of a directory of classes. */
+export async function buildJar(name: string, classes: string, paths: readonly string[] = ['.']): Promise<string> {
+  const directory = await cached(`${name}-jar`, [classes, ...paths], (draft) =>
+    run('jar', ['cf', join(draft, `${name}.jar`), ...paths], { cwd: classes }),
   );
-  return join(directory, 'api.jar');
+  return join(directory, `${name}.jar`);
 }
 
 /** The class path of `testbed.Provider` on this version of Dubbo. */
@@ -57,6 +61,9 @@ export async function buildNacos(): Promise<string> {
 /** What a provider needs on its class path to register in Nacos. */
 export const fetchNacosClient = (): Promise<string> => fetchJars('nacos-client', [], NACOS_POM);
 
+/** Guava, MyBatis-Plus, Joda, BSON and the others of libraries-pom.xml. */
+export const fetchLibraries = (): Promise<string> => fetchJars('libraries', [], join(JAVA, 'libraries-pom.xml'));
+
 /** ZooKeeper's client is on every class path already. */
 export async function withRegistryClient(classPath: string, registry: string | undefined): Promise<string> {
   if (!registry?.startsWith('nacos:')) return classPath;
@@ -73,21 +80,23 @@ async function fetchJars(profile: string, moreProfiles: readonly string[] = [], 
 }
 
 /** A directory of classes and resources. */
-function compile(name: string, sources: Sources, libraries: readonly string[]): Promise<string> {
-  return cached(`${name}-classes`, [...sources.flat(), ...libraries, ...JAVAC_FLAGS], async (draft) => {
+export function compile(name: string, sources: Sources, libraries: readonly string[], release = '8'): Promise<string> {
+  const flags = ['--release', release, ...JAVAC_FLAGS];
+  return cached(`${name}-classes`, [...sources.flat(), ...libraries, ...flags], async (draft) => {
     for (const [path, text] of sources) {
       await mkdir(dirname(join(draft, path)), { recursive: true });
       await writeFile(join(draft, path), text);
     }
     const files = sources.map(([path]) => path).filter((path) => path.endsWith('.java'));
-    await run('javac', [...JAVAC_FLAGS, '-cp', ['.', ...libraries].join(delimiter), ...files], { cwd: draft });
+    await run('javac', [...flags, '-cp', ['.', ...libraries].join(delimiter), ...files], { cwd: draft });
     await Promise.all(files.map((path) => rm(join(draft, path))));
   });
 }
 
-function read(...folders: string[]): Sources {
+/** Each folder is absolute, or below `java/`. */
+export function read(...folders: string[]): Sources {
   return folders.flatMap((folder) => {
-    const root = join(JAVA, folder);
+    const root = resolve(JAVA, folder);
     return filesBelow(root).map((file): Sources[number] => [relative(root, file), readFileSync(file, 'utf8')]);
   });
 }

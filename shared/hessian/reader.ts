@@ -35,6 +35,8 @@ const knownDefinitions = new ParseMemo<ClassDefinition>();
 export class Reader extends ScalarReader {
   /** Whether every decoded object gets `$class`. */
   classNames = false;
+  /** Whether a value with no definition keeps all that is needed to send it back as the same class. */
+  exact = false;
   maxDepth = MAX_DEPTH;
   /** The type of the list or map whose header was read last; empty if it had none. */
   typeName = '';
@@ -106,9 +108,8 @@ export class Reader extends ScalarReader {
    * `alike` are the decoders that `decoder` hands values on to.
    */
   follow<T>(decoder: Decoder<T, this>, ...alike: Decoder[]): T {
-    this.position++;
-    const index = this.int();
-    const target = lookUp(this.#slots, index < this.#nextSlot ? index : -1, 'reference');
+    const index = this.#reference();
+    const target = this.#slots[index]!;
     for (let slot: Slot | undefined = target; slot; slot = slot.other) {
       const { read } = slot;
       if (read !== decoder.read && !alike.some((other) => other.read === read)) continue;
@@ -126,6 +127,27 @@ export class Reader extends ScalarReader {
     this.position = position;
     this.#nextSlot = nextSlot;
     return value;
+  }
+
+  /** The kind and the class of the list, map or object that comes next, or that the next reference points at. */
+  peekContainer(): [kind: 'list' | 'map' | 'object', className: string] | undefined {
+    const isReference = this.peek() === 'reference';
+    const { position } = this;
+    if (isReference) this.position = this.#slots[this.#reference()]!.start;
+    const kind = this.peek();
+    if (kind === 'list') this.listHeader();
+    else if (kind === 'map') this.mapHeader();
+    else if (kind === 'object') this.typeName = this.objectHeader().name;
+    else return undefined;
+    this.position = position;
+    return [kind, this.typeName];
+  }
+
+  #reference(): number {
+    this.position++;
+    const index = this.int();
+    lookUp(this.#slots, index < this.#nextSlot ? index : -1, 'reference');
+    return index;
   }
 
   /** Each member takes a byte at least, so a count above the bytes that remain is false. */

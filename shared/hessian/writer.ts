@@ -2,16 +2,21 @@ import { ValueError } from '../errors.ts';
 import { MAX_DEPTH } from './codes.ts';
 import { ScalarWriter } from './scalar-writer.ts';
 
+const MAX_WITH_COPIES = 64 * 1024 * 1024;
+
 /** A class name with the fields that an instance sends. Keep one for as long as it recurs: it is encoded once. */
 export class ClassLayout {
   readonly name: string;
   readonly fields: readonly string[];
   readonly key: string;
+  /** Up to Dubbo 3.2, Java's reader gives a UUID no number, and so misses whatever a later number refers to. */
+  readonly isMiscounted: boolean;
   encoded: Uint8Array | undefined;
 
   constructor(name: string, fields: readonly string[]) {
     this.name = name;
     this.fields = fields;
+    this.isMiscounted = name === 'java.util.UUID';
     this.key = JSON.stringify([name, fields]);
   }
 }
@@ -20,9 +25,12 @@ export class ClassLayout {
 export class Writer extends ScalarWriter {
   #typeNames: string[] = [];
   #layoutKeys: string[] = [];
-  #shared: Map<object, { by: unknown; index: number }> | undefined;
+  #shared: Map<object, { by: unknown; index: number; depth: number }> | undefined;
   #nextIndex = 0;
   #depth = 0;
+  /** By depth, the numbers of the containers that have not ended. */
+  readonly #open: number[] = [];
+  #miscountedFrom = Infinity;
 
   override take(): Uint8Array<ArrayBuffer> {
     if (this.#nextIndex) {
@@ -30,6 +38,7 @@ export class Writer extends ScalarWriter {
       this.#layoutKeys = [];
       this.#shared = undefined;
       this.#nextIndex = 0;
+      this.#miscountedFrom = Infinity;
     }
     return super.take();
   }
@@ -40,8 +49,8 @@ export class Writer extends ScalarWriter {
    */
   reference(value: object, by: unknown): boolean {
     const earlier = (this.#shared ??= new Map()).get(value);
-    if (!earlier || earlier.by !== by) {
-      this.#shared.set(value, { by, index: this.#nextIndex });
+    if (!earlier || earlier.by !== by || this.#isSaferCopied(earlier)) {
+      this.#shared.set(value, { by, index: this.#nextIndex, depth: this.#depth });
       return false;
     }
     this.byte(0x51);
@@ -70,6 +79,7 @@ export class Writer extends ScalarWriter {
   }
 
   objectHeader(layout: ClassLayout): void {
+    if (layout.isMiscounted) this.#miscountedFrom = Math.min(this.#miscountedFrom, this.#nextIndex);
     this.#enter();
     let index = this.#layoutKeys.indexOf(layout.key);
     if (index < 0) {
@@ -91,8 +101,16 @@ export class Writer extends ScalarWriter {
     this.leave();
   }
 
+  /** Only a cycle cannot do without its reference. */
+  #isSaferCopied({ index, depth }: { index: number; depth: number }): boolean {
+    if (index < this.#miscountedFrom || (depth < this.#depth && this.#open[depth] === index)) return false;
+    if (this.length > MAX_WITH_COPIES)
+      throw new ValueError('what is shared after a UUID is too large when written out');
+    return true;
+  }
+
   #enter(): void {
-    this.#nextIndex++;
+    this.#open[this.#depth] = this.#nextIndex++;
     if (++this.#depth > MAX_DEPTH) throw new ValueError(`values are nested more than ${MAX_DEPTH} deep`);
   }
 

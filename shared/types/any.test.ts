@@ -68,7 +68,9 @@ function plainMeaning(value, table) {
   if ('string' in value) return expand(value.string);
   if ('binary' in value) return fromHex(expand(value.binary));
   if ('list' in value) return Object.assign(register([]), value.list.map(meaning));
-  if ('object' in value) return value.fields.reduce(define, register({}));
+  // A stand-in keeps its name, since its fields mean nothing to the class that it stands for.
+  const tag = /(BitSetHandle|SerializationProxy)$/.test(value.object) ? { $class: value.object } : {};
+  if ('object' in value) return value.fields.reduce(define, register(tag));
   if (!('map' in value)) return value.int ?? value.bool;
   if (value.map.some(([key]) => !key?.string)) {
     return value.map.reduce((map, [key, member]) => map.set(meaning(key), meaning(member)), register(new Map()));

@@ -1,12 +1,13 @@
 // Values with no definition. Reading goes by what the wire says, and writing by what JavaScript says.
 
-import { show, ValueError, withArticle } from '../errors.ts';
+import { at, show, ValueError, withArticle } from '../errors.ts';
 import type { Reader } from '../hessian/reader.ts';
 import type { Writer } from '../hessian/writer.ts';
 import { memoize } from '../memo.ts';
-import { isJavaName } from './checks.ts';
+import { checkName, isJavaName } from './checks.ts';
 import { date } from './dates.ts';
-import { Fields } from './fields.ts';
+import { erased } from './erased.ts';
+import { Fields, fieldStep } from './fields.ts';
 import {
   type AnyType,
   createType,
@@ -14,88 +15,49 @@ import {
   isRecord,
   isWrapper,
   type JavaType,
-  readOther,
-  type Shape,
+  misfit,
+  type Wrapper,
   writeOther,
 } from './java-type.ts';
 import { bigInteger } from './jdk-values.ts';
-import { list, lostCollection } from './lists.ts';
+import { list, set } from './lists.ts';
 import { fitsLong } from './long.ts';
 import { map, writeEntries } from './maps.ts';
-import { enumSetOf, set } from './sets.ts';
-import { blankException, exceptionFields, fillException, isThrowable } from './throwable.ts';
+import { isSequence } from './sequence.ts';
+import { exceptionFields } from './throwable.ts';
 import { builtInTypes, fromWireName, parseTypeName } from './type-names.ts';
 import { defineMethod } from './untyped-method.ts';
+import { untypedReader } from './untyped-reader.ts';
+import { HESSIAN } from './wire-form.ts';
+
+const plain = untypedReader('plain');
+const exact = untypedReader('exact');
+
+/** `otherwise` reads it unless the call asks for `exact`. */
+const untyped = (otherwise: AnyType['read']): JavaType<unknown> =>
+  createType(
+    'java.lang.Object',
+    { kind: 'any' },
+    function (reader: Reader) {
+      return (reader.exact ? exact.read : otherwise).call(this, reader);
+    },
+    writeAny,
+  );
 
 /** `java.lang.Object`. */
-export const any: JavaType<unknown> = createType('java.lang.Object', { kind: 'any' }, readAny, writeAny);
+export const any = untyped(plain.read);
+/** For the fields that a subclass with no definition adds. */
+export const addedField = untyped(untypedReader('sendable').read);
+export const exactAny = untyped(exact.read);
 
 const anyList = list(any);
 const anySet = set(any);
 const anyMap = map(any, any);
 
-/** The classes that come out as something other than a plain object, by their name on the wire. */
-const wireForms = new Map(
-  [...builtInTypes.values()]
-    .flatMap(({ shape }) => (shape.kind === 'value' ? shape.forms : []))
-    .concat(lostCollection, enumSetOf(anyList))
-    .map((form) => [form.className, form]),
-);
-
-const openFields = memoize((className) => new Fields(className, {}, any));
-const writableFields = memoize((className) => {
-  if (isJavaName(className)) return openFields(className);
+const fieldsOf = memoize((className) => {
+  if (isJavaName(className)) return new Fields(className, {}, any);
   throw new ValueError(`${show(className)} is not a class name`);
 });
-
-function readAny(this: AnyType, reader: Reader): unknown {
-  switch (reader.peek()) {
-    case 'string':
-      return reader.string();
-    case 'int':
-      return reader.int();
-    case 'object':
-      return readObject(reader, this.shape);
-    case 'list':
-      return anyList.read(reader);
-    case 'map':
-      return anyMap.read(reader);
-    case 'date':
-      return date.read(reader);
-    case 'reference':
-      // Lists and maps are on record under the decoders above.
-      return reader.follow(any, anyList, anyMap);
-    case 'long':
-      return reader.long();
-    case 'double':
-      return reader.double();
-    case 'boolean':
-      return reader.boolean();
-    case 'binary':
-      return reader.binary();
-    default:
-      return readOther(this, reader);
-  }
-}
-
-function readObject(reader: Reader, declared: Shape): unknown {
-  const slot = reader.enter(readAny);
-  const definition = reader.objectHeader();
-  const { name } = definition;
-  const form = wireForms.get(name);
-  if (form) slot.value = form.convert(reader, definition);
-  else if (isThrowable(definition)) {
-    const error = (slot.value = blankException(name));
-    fillException(error, openFields(name).read(reader, definition, {}));
-  } else if (!definition.fields.length && name.startsWith('java.net.Inet')) {
-    throw new ValueError(`the provider lost the address in a ${name}`);
-  } else {
-    const isNamed = reader.classNames || (declared.kind === 'open' && declared.className !== name);
-    openFields(name).read(reader, definition, (slot.value = isNamed ? { $class: name } : {}));
-  }
-  reader.leave();
-  return slot.value;
-}
 
 function writeAny(this: AnyType, writer: Writer, value: unknown): void {
   if (typeof value === 'string') writer.string(value);
@@ -110,7 +72,7 @@ function writeAny(this: AnyType, writer: Writer, value: unknown): void {
   } else if (Array.isArray(value)) anyList.write(writer, value);
   else if (value instanceof Date) date.write(writer, value);
   else if (isRecord(value)) {
-    if (isWrapper(value)) typeNamed(fromWireName(value.$class)).write(writer, value.$);
+    if (isWrapper(value)) wrappedType(value).write(writer, value.$);
     else if (value.$class !== undefined) writeObject(writer, value, value.$class);
     // A map that names no class is the one form that Java also takes for a field of a concrete class.
     else writeEntries(writer, value, any, any, '');
@@ -123,26 +85,85 @@ function writeAny(this: AnyType, writer: Writer, value: unknown): void {
 }
 
 function writeObject(writer: Writer, value: Record<string, unknown>, className: unknown): void {
-  const fields = writableFields(className as string);
+  const fields = fieldsOf(className as string);
   if (!writer.reference(value, fields)) fields.write(writer, value);
 }
 
-/** A class that is known by name alone: the name is sent, and the fields go as they are. */
-function openClass(className: string): AnyType {
-  if (/^java\.(lang\.(Object|Number|CharSequence|Comparable)|io\.Serializable)$/.test(className)) {
-    return derive(any, { javaName: () => className });
-  }
-  return createType(className, { kind: 'open', className }, readAny, function (writer, value) {
+/** Java may see no class where a wrapper stands, so a collection names its own. */
+export const wrapperClass = memoize((name) => {
+  const type = typeNamed(fromWireName(name));
+  return /list|set|map/.test(type.shape.kind) ? erased(type) : type;
+});
+const listClass = memoize((name) => erased(list(any, name)));
+const mapClass = memoize((name) => erased(map(any, any, name)));
+
+/** The type of what is inside a wrapper. That is also all that shows a class of somebody's own to be a collection. */
+function wrappedType({ $class, $ }: Wrapper): AnyType {
+  const type = wrapperClass($class);
+  if (type.shape.kind !== 'open') return type;
+  return isSequence($) ? listClass(type.javaName()) : $ instanceof Map ? mapClass(type.javaName()) : type;
+}
+
+/** The name of the class is sent, and the fields go as they are. */
+function classByName(
+  className: string,
+  isExact: boolean,
+  read: AnyType['read'],
+  typeArguments: readonly AnyType[] = [],
+): JavaType<unknown> {
+  const wireName = className === 'java.util.BitSet' ? `${HESSIAN}BitSetHandle` : className;
+  const argument = typeArguments.map(classIn).find(Boolean);
+  return createType(className, { kind: 'open', className, isExact }, read, function (writer, value) {
+    const isUnrelated = isWrapper(value) && builtInTypes.has(value.$class) && !className.startsWith('java.');
+    if (isUnrelated) throw misfit(withArticle(value.$class), this);
     if (value instanceof Error || isWrapper(value)) any.write(writer, value);
-    else if (isRecord(value)) writeObject(writer, value, value.$class ?? className);
-    else if (typeof value !== 'string') writeOther(this, writer, value);
+    else if (isRecord(value)) {
+      if (argument) requireClasses(value, argument);
+      writeObject(writer, value, value.$class ?? wireName);
+    } else if (typeof value !== 'string') writeOther(this, writer, value);
     else
       throw new ValueError(`${show(value)} is not ${withArticle(className)}; with no definition, an enum is { name }`);
   });
 }
 
+const classIn = ({ shape }: AnyType): string | undefined =>
+  shape.kind === 'open'
+    ? shape.className
+    : 'element' in shape
+      ? classIn(shape.element)
+      : shape.kind === 'map'
+        ? classIn(shape.value)
+        : undefined;
+
+/** Nothing says which field of a `Request<User>` is the `User`, and Java would leave a map there as it is. */
+function requireClasses(container: object, className: string, seen = new Set([container])): void {
+  for (const [key, member] of container instanceof Map
+    ? container
+    : Object.entries(container instanceof Set ? [...container] : container)) {
+    try {
+      if (isRecord(member) && member.$class === undefined)
+        throw new ValueError(`this may be the ${className}, which needs its $class; send a map as a Map`);
+      if ((isSequence(member) || member instanceof Map) && !seen.has(member))
+        requireClasses(member, className, seen.add(member));
+    } catch (error) {
+      throw at(isSequence(container) ? `[${key}]` : fieldStep(String(key)), error);
+    }
+  }
+}
+
+/** A class of which only the name is known. Its values keep their classes at every depth, so they can be sent back. */
+export const named = (className: string): JavaType<unknown> => classByName(checkName(className), true, exact.read);
+
+function classInTypeName(className: string, typeArguments: readonly AnyType[]): AnyType {
+  if (/^java\.(lang\.(Object|Number|CharSequence|Comparable)|io\.Serializable)$/.test(className)) {
+    return derive(any, { javaName: () => className, ownName: () => className });
+  }
+  const read = (reader: Reader): unknown => (reader.exact ? any.read(reader) : plain.readDeclared(reader, className));
+  return classByName(className, false, read, typeArguments);
+}
+
 /** The type for a name as Java source spells it, generics included. */
-export const typeNamed: (name: string) => AnyType = memoize((name) => parseTypeName(name, openClass));
+export const typeNamed: (name: string) => AnyType = memoize((name) => parseTypeName(name, classInTypeName));
 
 /** Takes an `UntypedMethod` as JSON. */
-export const methodNamed = memoize((json) => defineMethod(JSON.parse(json), openClass));
+export const methodNamed = memoize((json) => defineMethod(JSON.parse(json), classInTypeName));

@@ -1,9 +1,8 @@
 import { checkType } from './checks.ts';
-import type { AnyType } from './java-type.ts';
-import { type Sequence, sequence } from './lists.ts';
-import { declared } from './modifiers.ts';
+import { type AnyType, derive } from './java-type.ts';
 import type { Primitive } from './primitive.ts';
 import { bytes } from './scalars.ts';
+import { type Sequence, sequence } from './sequence.ts';
 import { string } from './string.ts';
 
 /** Hessian's name for an array class: `[int`, `[[string`, `[com.example.User`. */
@@ -18,7 +17,8 @@ export function array<T extends AnyType>(element: T): Sequence<T>;
 export function array(element: AnyType): AnyType {
   checkType(element, 'an element');
   if (element.box === 'java.lang.Byte') return bytes;
-  if (element.box === 'java.lang.Character') return declared('char[]', string);
+  if (element.box === 'java.lang.Character') return derive(string, { javaName: () => 'char[]' });
   const javaName = (): string => `${element.javaName()}[]`;
-  return sequence('array', javaName, element, () => arrayWireName(javaName()));
+  let wireName: string | undefined;
+  return sequence('array', javaName, element, () => (wireName ??= arrayWireName(javaName())));
 }

@@ -1,18 +1,9 @@
 import { ValueError } from '../errors.ts';
 import type { Reader } from '../hessian/reader.ts';
-import { parseInstant } from './iso.ts';
-import { type AnyType, createType, derive, type JavaType, type WireForm, writeOther } from './java-type.ts';
+import { toDate } from './iso.ts';
+import { type AnyType, createType, derive, type JavaType, writeOther } from './java-type.ts';
 import { required, type ValueType, valueClass } from './value-class.ts';
-import { HESSIAN, readForm } from './wire-form.ts';
-
-function toDate(value: unknown): Date | undefined {
-  let date = value;
-  if (typeof value === 'string') {
-    const instant = parseInstant(value);
-    if (instant && instant.nanos % 1e6 === 0) date = new Date(Number(instant.seconds) * 1000 + instant.nanos / 1e6);
-  }
-  return date instanceof Date && !Number.isNaN(date.getTime()) ? date : undefined;
-}
+import { anyOf, HESSIAN, readForm } from './wire-form.ts';
 
 /** Whichever of these classes is declared, Java sends a bare date in a field and an object elsewhere. */
 function readDate(this: AnyType, reader: Reader): Date | null {
@@ -49,4 +40,4 @@ export const sqlTime = dateClass('java.sql.Time');
 export const sqlTimestamp = dateClass('java.sql.Timestamp');
 export const calendar = dateClass('java.util.Calendar', `${HESSIAN}CalendarHandle`, 'date');
 
-const dateForms: WireForm[] = [sqlDate, sqlTime, sqlTimestamp, calendar].flatMap((type) => type.shape.forms);
+const dateForms = anyOf([sqlDate, sqlTime, sqlTimestamp, calendar].flatMap((type) => type.shape.forms));

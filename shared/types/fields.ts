@@ -3,12 +3,16 @@ import type { ClassDefinition, Reader } from '../hessian/reader.ts';
 import { skipValue } from '../hessian/skip.ts';
 import { ClassLayout, type Writer } from '../hessian/writer.ts';
 import { intern, memoize } from '../memo.ts';
-import { type AnyType, type FieldsCodec, type FieldTypes, setOwn } from './java-type.ts';
+import { type AnyType, type FieldsCodec, type FieldTypes, type ObjectOptions, setOwn } from './java-type.ts';
 
 /** How to write the objects that have these keys, in this order. */
 interface WritePlan {
   readonly keys: readonly string[];
-  /** One for each key; none for `$class`. */
+  /** The values of the fields that these keys leave out. */
+  readonly defaults: readonly unknown[];
+  /** The keys, and then those fields. */
+  readonly names: readonly string[];
+  /** One for each name; none for `$class`. */
   readonly types: readonly (AnyType | undefined)[];
   readonly layout: ClassLayout;
 }
@@ -18,6 +22,7 @@ export class Fields implements FieldsCodec {
   readonly #className: string;
   readonly #types: FieldTypes;
   readonly #others: AnyType | undefined;
+  readonly #options: ObjectOptions;
   readonly #planFor = memoize((keys) => this.#planWrite(JSON.parse(keys)), 64);
   #lastPlan: WritePlan | undefined;
   #lastDefinition: ClassDefinition | undefined;
@@ -25,7 +30,8 @@ export class Fields implements FieldsCodec {
   #lastTypes: readonly (AnyType | undefined)[] = [];
 
   /** Without a type for the `others`, a field that `types` lacks is skipped when read and refused when written. */
-  constructor(className: string, types: FieldTypes, others?: AnyType) {
+  constructor(className: string, types: FieldTypes, others?: AnyType, options: ObjectOptions = {}) {
+    this.#options = options;
     this.#className = className;
     this.#types = types;
     this.#others = others;
@@ -35,7 +41,10 @@ export class Fields implements FieldsCodec {
     if (definition !== this.#lastDefinition) {
       this.#require(definition.fields);
       this.#lastNames = definition.fields.map(intern);
-      this.#lastTypes = definition.fields.map((name) => this.#typeOf(name));
+      // Of two fields with one name, the superclass's is skipped.
+      const own = new Map(definition.fields.map((name, i) => [name, i]));
+      for (const name of this.#options.sentFirst ?? []) own.set(name, definition.fields.indexOf(name));
+      this.#lastTypes = definition.fields.map((name, i) => (own.get(name) === i ? this.#typeOf(name) : undefined));
       this.#lastDefinition = definition;
     }
     const names = this.#lastNames;
@@ -64,22 +73,26 @@ export class Fields implements FieldsCodec {
     let plan = this.#lastPlan;
     if (!plan || !sameKeys(plan.keys, keys)) plan = this.#lastPlan = this.#planFor(JSON.stringify(keys));
     writer.objectHeader(plan.layout);
+    if (plan.defaults.length) values.push(...plan.defaults);
     let i = 0;
     try {
-      for (; i < keys.length; i++) plan.types[i]?.write(writer, values[i]);
+      for (; i < values.length; i++) plan.types[i]?.write(writer, values[i]);
     } catch (error) {
-      throw at(fieldStep(keys[i]!), error);
+      throw at(fieldStep(plan.names[i]!), error);
     }
     writer.leave();
   }
 
   #planWrite(keys: readonly string[]): WritePlan {
-    const names = keys.filter((key) => key !== '$class');
-    this.#require(names);
-    const stranger = names.find((name) => !this.#typeOf(name));
+    const leftOut = Object.entries(this.#options.defaults ?? {}).filter(([name]) => !keys.includes(name));
+    const names = [...keys, ...leftOut.map(([name]) => name)];
+    const sent = names.filter((name) => name !== '$class');
+    this.#require(sent);
+    const stranger = sent.find((name) => !this.#typeOf(name));
     if (stranger !== undefined) throw at(fieldStep(stranger), new ValueError(`not a field of ${this.#className}`));
-    const types = keys.map((key) => (key === '$class' ? undefined : this.#typeOf(key)));
-    return { keys, types, layout: new ClassLayout(this.#className, names) };
+    const types = names.map((name) => (name === '$class' ? undefined : this.#typeOf(name)));
+    const defaults = leftOut.map(([, value]) => value);
+    return { keys, defaults, names, types, layout: new ClassLayout(this.#className, sent) };
   }
 
   #typeOf(name: string): AnyType | undefined {

@@ -105,3 +105,13 @@ export function formatDuration(totalNanos: bigint): string {
   const parts = part(seconds / 3600n, 'H') + part((seconds / 60n) % 60n, 'M') + part((seconds % 60n) + fraction, 'S');
   return `PT${parts || '0S'}`;
 }
+
+/** A valid `Date`, from one or from a date and time with an offset. */
+export function toDate(value: unknown): Date | undefined {
+  let date = value;
+  if (typeof value === 'string') {
+    const instant = parseInstant(value);
+    if (instant && instant.nanos % 1e6 === 0) date = new Date(Number(instant.seconds) * 1000 + instant.nanos / 1e6);
+  }
+  return date instanceof Date && !Number.isNaN(date.getTime()) ? date : undefined;
+}

@@ -2,11 +2,18 @@ import type { Listener } from '../calls/listeners.ts';
 import { show, ValueError, withArticle } from '../errors.ts';
 import type { ClassDefinition, Reader } from '../hessian/reader.ts';
 import type { Writer } from '../hessian/writer.ts';
+import { acceptedForms } from './accepted-forms.ts';
 
 /** A Java type: it decodes to `Out` and encodes from `In`. Build one with `j`; its members are not public API. */
 export interface JavaType<Out, In = Out> {
   /** The erased class as Java source names it (`long`, `a.Outer$Inner[]`). A function, since `j.lazy` knows it late. */
   readonly javaName: () => string;
+  /** The class of its values, which `j.declared` does not change. */
+  readonly ownName: () => string;
+  /** Java cannot see the class here, so it converts nothing, and may have put anything in this place. */
+  readonly erased: boolean;
+  /** In an erased place, reads a scalar of another kind. */
+  readonly convert: ((this: AnyType, reader: Reader) => unknown) | undefined;
   readonly nullable: boolean;
   /** The class that boxes a primitive. */
   readonly box: string | undefined;
@@ -35,12 +42,29 @@ export type Shape =
   | { kind: 'list' | 'set' | 'array'; element: AnyType }
   | { kind: 'map'; key: AnyType; value: AnyType }
   | { kind: 'enum'; className: string; constants: readonly string[] }
-  | { kind: 'object'; className: string; fields: FieldTypes; codec: FieldsCodec }
-  /** A class that is known by name alone. */
-  | { kind: 'open'; className: string }
+  | ObjectShape
+  /** A class that is known by name alone: from `j.named`, which `isExact`, or from a type name. */
+  | { kind: 'open'; className: string; isExact: boolean }
   | { kind: 'oneOf'; className: string; members: readonly AnyType[] }
   | { kind: 'lazy'; resolve: () => AnyType }
   | CallbackShape;
+
+export interface ObjectShape {
+  kind: 'object';
+  className: string;
+  fields: FieldTypes;
+  options: ObjectOptions;
+  codec: FieldsCodec;
+}
+
+export interface ObjectOptions<Defaults = Readonly<Record<string, unknown>>> {
+  /** Sent for the fields that an argument leaves out, since Dubbo 3.3 runs no initialiser. */
+  defaults?: Defaults | undefined;
+  /** A superclass that is known by name alone. The fields that it passes down are kept, as `j.named` keeps them. */
+  extends?: string | undefined;
+  /** Fields that Java sends before the superclass's field of the same name, where it usually sends them after. */
+  sentFirst?: readonly string[] | undefined;
+}
 
 /** Reads and writes the fields of one class. */
 export interface FieldsCodec {
@@ -73,6 +97,8 @@ export interface ValueShape {
 /** A class on the wire whose instances come out as something other than a plain object. */
 export interface WireForm {
   readonly className: string;
+  /** The class that it stands for, if it is a JDK value. */
+  readonly javaName?: string | undefined;
   readonly convert: (reader: Reader, definition: ClassDefinition) => unknown;
 }
 
@@ -84,7 +110,7 @@ export function createType<Out, In = Out>(
   box?: string,
 ): JavaType<Out, In> {
   const name = typeof javaName === 'string' ? () => javaName : javaName;
-  return { javaName: name, nullable: !box, box, shape, read, write };
+  return { javaName: name, ownName: name, erased: false, convert: undefined, nullable: !box, box, shape, read, write };
 }
 
 /** A changed copy. Made by `createType`, so that all types have one layout and a call of `read` stays quick. */
@@ -98,6 +124,7 @@ export const shapeOf = ({ shape }: AnyType): Exclude<Shape, { kind: 'lazy' }> =>
 export function readOther(type: AnyType, reader: Reader): never {
   const kind = reader.peek();
   if (kind === 'reference') return reader.follow(type) as never;
+  if (kind !== 'null' && type.convert) return type.convert(reader) as never;
   if (kind !== 'null' || !type.nullable) throw misfit(kind === 'null' ? kind : withArticle(kind), type);
   reader.position++;
   return null as never;
@@ -107,11 +134,19 @@ export function readOther(type: AnyType, reader: Reader): never {
 export function writeOther(type: AnyType, writer: Writer, value: unknown): void {
   if (value == null && type.nullable) writer.null();
   else if (isWrapper(value)) type.write(writer, value.$);
-  else throw misfit(show(value), type);
+  else throw refusal(value, type);
 }
 
 export const misfit = (found: string, type: AnyType): ValueError =>
-  new ValueError(`${found} is not ${withArticle(type.javaName())}`);
+  new ValueError(`${found} is not ${withArticle(type.ownName())}`);
+
+/** For a value that the user gave. It says which forms would do. */
+export function refusal(value: unknown, type: AnyType, found = show(value)): ValueError {
+  const error = misfit(found, type);
+  const forms = value != null && acceptedForms(type.shape.kind, type.ownName());
+  if (forms) error.message += `; give ${forms}`;
+  return error;
+}
 
 /** An object whose own keys are all that it holds, which a `Promise` or a `Map` is not. */
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
@@ -120,7 +155,9 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
   (value.constructor === Object || Object.prototype.toString.call(value) === '[object Object]');
 
 /** The way hessian.js gives a value a Java type. */
-export const isWrapper = (value: unknown): value is { $class: string; $: unknown } =>
+export type Wrapper = { $class: string; $: unknown };
+
+export const isWrapper = (value: unknown): value is Wrapper =>
   isRecord(value) && typeof value.$class === 'string' && '$' in value;
 
 /** Assignment, except that `__proto__` is a key like any other. */

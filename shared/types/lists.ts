@@ -1,76 +1,44 @@
-import { at, ValueError } from '../errors.ts';
-import type { Reader } from '../hessian/reader.ts';
+import { ValueError } from '../errors.ts';
+import { ClassLayout, type Writer } from '../hessian/writer.ts';
 import { checkName } from './checks.ts';
-import {
-  type AnyType,
-  createType,
-  type Input,
-  type JavaType,
-  type Output,
-  shapeOf,
-  type WireForm,
-  writeOther,
-} from './java-type.ts';
-import { type Boxed, boxed } from './modifiers.ts';
-import { readForm } from './wire-form.ts';
+import { wireNameFor } from './collection-classes.ts';
+import { ENUM_SET_HANDLER, sequenceStandIns } from './collection-stand-ins.ts';
+import { erased } from './erased.ts';
+import { type AnyType, derive, shapeOf, writeOther } from './java-type.ts';
+import { type Boxed, nonNull } from './modifiers.ts';
+import { isSequence, type Sequence, sequence } from './sequence.ts';
 
-export type Sequence<T> = JavaType<Output<T>[] | null, readonly Input<T>[] | ReadonlySet<Input<T>> | null>;
-
-/** What hessian-lite 3 makes of `List.of`, `Set.of` and `Map.of`: an object without the elements. */
-export const lostCollection: WireForm = {
-  className: 'java.util.CollSer',
-  convert() {
-    throw new ValueError('the provider lost the elements of a List.of, Set.of or Map.of: it must send a copy');
-  },
-};
-
-export function sequence<T>(
-  kind: 'list' | 'set' | 'array',
-  javaName: string | (() => string),
-  element: AnyType,
-  getWireName: () => string,
-  forms = [lostCollection],
-): Sequence<T> {
-  let wireName: string | undefined;
-  let mayHoldItself: boolean | undefined;
-
-  function read(this: AnyType, reader: Reader): Output<T>[] | null {
-    if (reader.peek() !== 'list') return readForm(this, reader, forms);
-    const values: unknown[] = [];
-    reader.enter(read, values);
-    const length = reader.listHeader();
-    try {
-      while (reader.hasElement(values.length, length)) values.push(element.read(reader));
-    } catch (error) {
-      throw at(`[${values.length}]`, error);
-    }
-    reader.leave();
-    return values as Output<T>[];
-  }
-
-  return createType(javaName, { kind, element }, read, function (writer, value) {
-    if (!Array.isArray(value) && !(value instanceof Set)) return writeOther(this, writer, value);
-    mayHoldItself ??= isContainer(element);
-    if (mayHoldItself && writer.reference(value, read)) return;
-    const values: unknown[] = Array.isArray(value) ? value : [...value];
-    const { length } = values;
-    writer.listHeader(length, (wireName ??= getWireName()));
-    let i = 0;
-    try {
-      for (; i < length; i++) element.write(writer, values[i]);
-    } catch (error) {
-      throw at(`[${i}]`, error);
-    }
-    writer.leave();
-    if (mayHoldItself) writer.forget(value);
-  });
+function collection<T>(kind: 'list' | 'set', elementType: AnyType, javaName: string): Sequence<T> {
+  const element = erased(elementType);
+  return sequence(kind, checkName(javaName), element, wireNameFor(javaName), sequenceStandIns(element));
 }
 
-const isContainer = (type: AnyType): boolean => /any|list|set|array|map|object|open|oneOf/.test(shapeOf(type).kind);
-
-/** `javaName` is for a parameter that Java declares as a `Collection`, a `Deque` or the like. */
+/** `javaName` is for a place that Java declares as a `Collection`, a `Deque` or the like. */
 export const list = <T extends AnyType>(element: T, javaName = 'java.util.List'): Sequence<Boxed<T>> =>
-  // Left to itself, Java fills a queue's place with an ArrayList, which does not fit.
-  sequence('list', checkName(javaName), boxed(element), () =>
-    /\.(Queue|Deque)$/.test(javaName) ? 'java.util.LinkedList' : '',
-  );
+  collection('list', element, javaName);
+
+/** `javaName` is for a place that Java declares as a `SortedSet`, an `EnumSet` or the like. */
+export function set<T extends AnyType>(element: T, javaName = 'java.util.Set'): Sequence<Boxed<T>> {
+  const type = collection<Boxed<T>>('set', element, javaName);
+  return javaName === 'java.util.EnumSet' ? derive(type, { write: enumSetWriter(element) }) : type;
+}
+
+const HANDLER = new ClassLayout(ENUM_SET_HANDLER, ['type', 'objects']);
+const CLASS = new ClassLayout('java.lang.Class', ['name']);
+
+/** Java builds an `EnumSet` only from its handler, which names the enum. */
+function enumSetWriter(element: AnyType): AnyType['write'] {
+  const constants = sequence('array', 'java.lang.Object[]', nonNull(element), () => '[object');
+  return function (writer: Writer, value: unknown) {
+    if (!isSequence(value)) return writeOther(this, writer, value);
+    const shape = shapeOf(element);
+    const className: unknown = 'className' in shape ? shape.className : Object([...value][0]).$class;
+    if (typeof className !== 'string') throw new ValueError('an EnumSet needs its enum, as in java.util.EnumSet<a.B>');
+    writer.objectHeader(HANDLER);
+    writer.objectHeader(CLASS);
+    writer.string(className);
+    writer.leave();
+    constants.write(writer, value);
+    return writer.leave();
+  };
+}

@@ -2,6 +2,9 @@ import { at, show, ValueError } from '../errors.ts';
 import type { Reader } from '../hessian/reader.ts';
 import type { Writer } from '../hessian/writer.ts';
 import { checkName } from './checks.ts';
+import { wireNameFor } from './collection-classes.ts';
+import { mapStandIns } from './collection-stand-ins.ts';
+import { erased } from './erased.ts';
 import { fieldStep } from './fields.ts';
 import {
   type AnyType,
@@ -15,8 +18,7 @@ import {
   shapeOf,
   writeOther,
 } from './java-type.ts';
-import { lostCollection } from './lists.ts';
-import { type Boxed, boxed } from './modifiers.ts';
+import type { Boxed } from './modifiers.ts';
 import { readForm } from './wire-form.ts';
 
 type MapOutput<K, V> = unknown extends K
@@ -38,12 +40,6 @@ export function hasStringKeys(key: AnyType): boolean {
   return /string|char|enum|any/.test('as' in shape ? shape.as : shape.kind);
 }
 
-/** The class for Java to build. Left to itself, it builds a map that forgets the order. */
-function implementationOf(javaName: string): string {
-  if (/^java\.util\.(Hash|LinkedHash)?Map$/.test(javaName)) return 'java.util.LinkedHashMap';
-  return javaName.endsWith('.ConcurrentMap') ? 'java.util.concurrent.ConcurrentHashMap' : '';
-}
-
 const keyStep = (key: unknown): string => (typeof key === 'string' ? fieldStep(key) : `[${show(key)}]`);
 
 export function map<K extends AnyType, V extends AnyType>(
@@ -51,29 +47,43 @@ export function map<K extends AnyType, V extends AnyType>(
   valueType: V,
   javaName = 'java.util.Map',
 ): MapType<Boxed<K>, Boxed<V>> {
-  const key: AnyType = boxed(keyType);
-  const value: AnyType = boxed(valueType);
-  // Hessian has no byte, short or float. Java narrows to them only in a map that names no class.
-  const needsNarrowing = (): boolean => [key, value].some((type) => /^(byte|short|float)$/.test(shapeOf(type).kind));
-  let wireName: string | undefined;
+  const key: AnyType = erased(keyType);
+  const value: AnyType = erased(valueType);
+  const wireNameIn = wireNameFor(checkName(javaName));
+  let narrows: boolean | undefined;
   let startsPlain: boolean | undefined;
 
-  function read(this: AnyType, reader: Reader): never {
-    if (reader.peek() !== 'map') return readForm(this, reader, [lostCollection]);
+  function blank(): Entries {
     startsPlain ??= hasStringKeys(key);
-    let entries: Record<string, unknown> | Map<unknown, unknown> = startsPlain ? {} : new Map();
+    return startsPlain ? {} : new Map();
+  }
+
+  /** The entries in a form that has room for this key. */
+  function withRoomFor(name: unknown, entries: Entries): Entries {
+    if (typeof name === 'string' || entries instanceof Map) return entries;
+    if (key.shape.kind !== 'any') throw new ValueError('a null key has no place in a plain object');
+    return new Map(Object.entries(entries));
+  }
+
+  const formOf = mapStandIns(
+    key,
+    value,
+    () => type,
+    (pairs) => pairs.reduce<Entries>((all, [name, item]) => put(withRoomFor(name, all), name, item), blank()),
+  );
+
+  function read(this: AnyType, reader: Reader): never {
+    if (reader.peek() !== 'map') return readForm(this, reader, formOf);
+    let entries = blank();
     const slot = reader.enter(read, entries);
     for (reader.mapHeader(); !reader.atEnd(); ) {
       const name = key.read(reader);
-      if (typeof name !== 'string' && !(entries instanceof Map)) {
-        if (key.shape.kind !== 'any') throw new ValueError('a null key has no place in a plain object');
-        if (slot.followed) throw new ValueError('a map with mixed keys holds itself');
-        slot.value = entries = new Map(Object.entries(entries));
-      }
+      entries = withRoomFor(name, entries);
+      if (entries !== slot.value && slot.followed) throw new ValueError('a map with mixed keys holds itself');
+      slot.value = entries;
       try {
-        if (!(entries instanceof Map)) setOwn(entries, name as string, value.read(reader));
-        // 1 and 1.0 are two keys in Java and one here, so the second is boxed to keep its entry.
-        else entries.set(entries.has(name) ? Object(name) : name, value.read(reader));
+        if (key.convert && hasKey(entries, name)) throw new ValueError('two keys come out as one');
+        put(entries, name, value.read(reader));
       } catch (error) {
         throw at(keyStep(name), error);
       }
@@ -82,22 +92,38 @@ export function map<K extends AnyType, V extends AnyType>(
     return entries as never;
   }
 
-  return createType(checkName(javaName), { kind: 'map', key, value }, read, function (writer, entries) {
-    wireName ??= needsNarrowing() ? '' : implementationOf(javaName);
-    // Only a wrapper that names a map class is one: elsewhere in a declared map, `$class` and `$` are just keys.
-    const isWrapped = isWrapper(entries) && /^java\.util\..*Map$/.test(entries.$class);
-    if (isWrapped || !(entries instanceof Map || isRecord(entries))) return writeOther(this, writer, entries);
-    return writeEntries(writer, entries, key, value, wireName);
-  });
+  const type: MapType<Boxed<K>, Boxed<V>> = createType(
+    javaName,
+    { kind: 'map', key, value },
+    read,
+    function (writer, entries) {
+      if (isWrappedMap(entries) || !(entries instanceof Map || isRecord(entries)))
+        return writeOther(this, writer, entries);
+      // Hessian has no byte, short or float. Java narrows to them only in a `Map` that names no class.
+      narrows ??=
+        javaName === 'java.util.Map' && [key, value].some((it) => /^(byte|short|float)$/.test(shapeOf(it).kind));
+      return writeEntries(writer, entries, key, value, narrows ? '' : wireNameIn(this));
+    },
+  );
+  return type;
 }
 
-export function writeEntries(
-  writer: Writer,
-  entries: Record<string, unknown> | Map<unknown, unknown>,
-  key: AnyType,
-  value: AnyType,
-  wireName: string,
-): void {
+type Entries = Record<string, unknown> | Map<unknown, unknown>;
+
+const hasKey = (entries: Entries, name: unknown): boolean =>
+  entries instanceof Map ? entries.has(name) : Object.hasOwn(entries, name as string);
+
+function put(entries: Entries, name: unknown, item: unknown): Entries {
+  if (!(entries instanceof Map)) setOwn(entries, name as string, item);
+  // 1 and 1.0 are two keys in Java and one here, so the second is boxed to keep its entry.
+  else entries.set(entries.has(name) ? Object(name) : name, item);
+  return entries;
+}
+
+/** Only a wrapper that names a map class is one: elsewhere in a declared map, `$class` and `$` are just keys. */
+export const isWrappedMap = (value: unknown): boolean => isWrapper(value) && /^java\.util\..*Map$/.test(value.$class);
+
+export function writeEntries(writer: Writer, entries: Entries, key: AnyType, value: AnyType, wireName: string): void {
   if (writer.reference(entries, value.read)) return;
   writer.mapHeader(wireName);
   const isPlain = !(entries instanceof Map);

@@ -1,4 +1,4 @@
-import { check, FUNCTION, STRING } from '../misuse.ts';
+import { check, FUNCTION } from '../misuse.ts';
 import { checkType } from './checks.ts';
 import {
   type AnyType,
@@ -18,7 +18,9 @@ export type Boxed<T> = T extends { readonly box: string } ? JavaType<Output<T> |
 export function boxed<T extends AnyType>(type: T): Boxed<T> {
   checkType(type, 'an element');
   const { box } = type;
-  return (box ? derive<AnyType>(type, { javaName: () => box, nullable: true, box: undefined }) : type) as Boxed<T>;
+  return (
+    box ? derive<AnyType>(type, { javaName: () => box, ownName: () => box, nullable: true, box: undefined }) : type
+  ) as Boxed<T>;
 }
 
 /** Takes null out of a type, and checks that in both directions. As a field, it must also be present. */
@@ -29,18 +31,12 @@ export function nonNull<Out, In>(type: JavaType<Out, In>): JavaType<NonNullable<
   >;
 }
 
-/** The values of `type` for a parameter that Java declares as another class, as it does with an erased `T`. */
-export function declared<T extends AnyType>(javaName: string, type: T): Boxed<T> {
-  check(javaName, STRING, 'j.declared');
-  return derive<AnyType>(boxed(type), { javaName: () => javaName }) as Boxed<T>;
-}
-
 /** A type that is defined further down, or is the one being defined. */
 export function lazy<Out, In>(get: () => JavaType<Out, In>): JavaType<Out, In> {
   check(get, FUNCTION, 'j.lazy');
   let target: JavaType<Out, In> | undefined;
   const resolve = (): JavaType<Out, In> => (target ??= checkType(get(), 'j.lazy'));
-  return createType(
+  const type = createType<Out, In>(
     () => resolve().javaName(),
     { kind: 'lazy', resolve },
     function (reader) {
@@ -50,4 +46,5 @@ export function lazy<Out, In>(get: () => JavaType<Out, In>): JavaType<Out, In> {
       return this.nullable || value != null ? resolve().write(writer, value) : writeOther(this, writer, value);
     },
   );
+  return derive(type, { ownName: () => resolve().ownName() });
 }

@@ -1,9 +1,9 @@
 import { show, ValueError } from '../errors.ts';
-import type { Reader } from '../hessian/reader.ts';
+import type { ClassDefinition, Reader } from '../hessian/reader.ts';
 import { ClassLayout, type Writer } from '../hessian/writer.ts';
 import { memoize } from '../memo.ts';
-import { ARRAY, arrayOf, check, OBJECT, STRING } from '../misuse.ts';
-import { any } from './any.ts';
+import { ARRAY, arrayOf, check, checkOptions, OBJECT, STRING } from '../misuse.ts';
+import { addedField, exactAny } from './any.ts';
 import { checkName, checkType, isJavaName } from './checks.ts';
 import { Fields } from './fields.ts';
 import {
@@ -15,13 +15,15 @@ import {
   isRecord,
   isWrapper,
   type JavaType,
+  type ObjectOptions,
+  type ObjectShape,
   type Output,
   readOther,
   shapeOf,
   writeOther,
 } from './java-type.ts';
 import { string } from './string.ts';
-import { readForm, wireForm } from './wire-form.ts';
+import { anyOf, readForm, wireForm } from './wire-form.ts';
 
 type Flat<T> = { [K in keyof T]: T[K] } & {};
 type RequiredKeys<F> = {
@@ -39,17 +41,18 @@ export interface ObjectType<Name extends string, Out, In = Out> extends JavaType
   readonly javaName: () => Name;
 }
 
-/** A class and its subclasses. `fieldsOf` gives the codec for one of them, or throws. */
+/** A class and its subclasses. `fieldsOf` gives the codec for one of them, or throws; `readAs` says which that is. */
 function classType(
   className: string,
   shape: AnyType['shape'],
   fieldsOf: (name: string) => FieldsCodec,
+  readAs?: (definition: ClassDefinition) => string,
 ): JavaType<never, never> {
   function read(this: AnyType, reader: Reader): never {
     if (reader.peek() !== 'object') return readOther(this, reader);
     const slot = reader.enter(read);
     const definition = reader.objectHeader();
-    const { name } = definition;
+    const name = readAs ? readAs(definition) : definition.name;
     slot.value = reader.classNames || name !== className ? { $class: name } : {};
     fieldsOf(name).read(reader, definition, slot.value as Record<string, unknown>);
     reader.leave();
@@ -68,25 +71,29 @@ function classType(
 }
 
 /** The codec for a subclass that has no definition: it keeps the fields that it adds, with no types. */
-const subclassesOf = (className: string, fields: FieldTypes): ((name: string) => Fields) =>
+const subclassesOf = (className: string, fields: FieldTypes, options: ObjectOptions): ((name: string) => Fields) =>
   memoize((name) => {
     // A JDK class extends none of the application's: the two ends disagree about this field.
     if (!isJavaName(name) || /^java\.(?!lang\.\w*(Exception|Error)$)|\.caucho\.hessian\./.test(name)) {
       throw new ValueError(`${show(name)} is not a subclass of ${className}`);
     }
-    return new Fields(name, fields, any);
+    return new Fields(name, fields, options.extends ? exactAny : addedField, { sentFirst: options.sentFirst });
   });
+
+const OBJECT_OPTIONS = { defaults: OBJECT, extends: STRING, sentFirst: arrayOf(STRING) };
 
 export function object<const Name extends string, F extends FieldTypes>(
   className: Name,
   fields: F,
+  classOptions?: ObjectOptions<NoInfer<Partial<Record<keyof F, unknown>>>>,
 ): ObjectType<Name, ObjectOutput<F>, ObjectInput<F>> {
   for (const [name, type] of Object.entries(check(fields, OBJECT, checkName(className))))
     checkType(type, `${className}.${name}`);
-  const codec = new Fields(className, fields);
-  const subclass = subclassesOf(className, fields);
+  const options: ObjectOptions = checkOptions(classOptions, OBJECT_OPTIONS);
+  const codec = new Fields(className, fields, options.extends ? exactAny : undefined, options);
+  const subclass = subclassesOf(className, fields, options);
   const fieldsOf = (name: string): Fields => (name === className ? codec : subclass(name));
-  return classType(className, { kind: 'object', className, fields, codec }, fieldsOf) as never;
+  return classType(className, { kind: 'object', className, fields, options, codec }, fieldsOf) as never;
 }
 
 /** The declared class itself carries no `$class`. */
@@ -100,13 +107,38 @@ export function oneOf<const Name extends string, M extends AnyType>(
   members: readonly M[],
 ): JavaType<MemberOutput<M, Name> | null, MemberInput<M, Name> | null> {
   for (const member of check(members, ARRAY, checkName(className))) checkType(member, className);
-  const fieldsOf = memoize((name) => {
-    const shapes = members.map(shapeOf).filter((shape) => shape.kind === 'object');
-    const member = shapes.find((shape) => shape.className === name);
+  let shapes: ObjectShape[] | undefined;
+  const classes = (): ObjectShape[] => (shapes ??= members.map(shapeOf).filter((shape) => shape.kind === 'object'));
+  const find = memoize((name) => classes().find((shape) => shape.className === name));
+  const fieldsOf = (name: string): FieldsCodec => {
+    const member = find(name);
     if (member) return member.codec;
-    throw new ValueError(`$class must be one of ${shapes.map((shape) => shape.className).join(', ')}, not ${name}`);
-  });
-  return classType(className, { kind: 'oneOf', className, members }, fieldsOf) as never;
+    throw new ValueError(
+      `$class must be one of ${classes()
+        .map((shape) => shape.className)
+        .join(', ')}, not ${name}`,
+    );
+  };
+  const readAs = ({ name, fields }: ClassDefinition): string =>
+    find(name) ? name : (nearestClass(className, classes(), fields) ?? name);
+  return classType(className, { kind: 'oneOf', className, members }, fieldsOf, readAs) as never;
+}
+
+/**
+ * Hessian does not say what a class extends, but a subclass has all the fields of its base. So an unknown class is
+ * taken for the member that has most of its fields and no other. Where that is not one member, it is the declared class.
+ */
+function nearestClass(declared: string, members: readonly ObjectShape[], sent: readonly string[]): string | undefined {
+  const namesOf = ({ fields }: ObjectShape): string[] => Object.keys(fields);
+  const bases = members.filter((member) => namesOf(member).every((name) => sent.includes(name)));
+  const most = Math.max(1, ...bases.map((member) => namesOf(member).length));
+  const [best, rival] = bases.filter((member) => namesOf(member).length === most);
+  // Fields that all members have are those of their common base, and say nothing about a class that has more.
+  const isTelling = (member: ObjectShape): boolean =>
+    sent.every((name) => name.includes('$') || Object.hasOwn(member.fields, name)) ||
+    members.some(({ fields }) => namesOf(member).some((name) => !Object.hasOwn(fields, name)));
+  return (best && !rival && isTelling(best) ? best : members.find(({ className }) => className === declared))
+    ?.className;
 }
 
 export function enumType<const Constant extends string>(
@@ -118,13 +150,13 @@ export function enumType<const Constant extends string>(
     if (known.has(name)) return name as Constant;
     throw new ValueError(`${show(name)} is not a constant of ${className}`);
   };
-  const forms = [wireForm(className, { name: string }, ({ name }) => constant(name))];
+  const formOf = anyOf([wireForm(className, { name: string }, ({ name }) => constant(name))]);
   const layout = new ClassLayout(className, ['name']);
   return createType(
     className,
     { kind: 'enum', className, constants },
     function (reader) {
-      return readForm(this, reader, forms);
+      return readForm(this, reader, formOf);
     },
     function (writer, value) {
       // `{ name }` is how a constant comes out of a call that has no definition.

@@ -1,12 +1,12 @@
 import { type AnyType, type Shape, shapeOf } from './java-type.ts';
 import type { Methods } from './methods.ts';
 
-export type ClassShape = Extract<Shape, { kind: 'object' | 'enum' | 'oneOf' }>;
+export type ClassShape = Extract<Shape, { kind: 'object' | 'enum' | 'oneOf' | 'open' }>;
 
 /** A generic class that refers to itself is a new type at every step, so each name is followed only this often. */
 const MAX_VARIANTS = 256;
 
-/** Every class, enum and union that these methods name, at any depth, the nearest first, each with a type that has it. */
+/** Every class that these methods name, at any depth, the nearest first, each with a type that has it. */
 export function reachableClasses(services: readonly Methods[]): Map<ClassShape, AnyType> {
   const classes = new Map<ClassShape, AnyType>();
   const variants = new Map<string, number>();
@@ -14,7 +14,7 @@ export function reachableClasses(services: readonly Methods[]): Map<ClassShape, 
   // The loop also reaches what it adds.
   for (const type of queue) {
     const shape = shapeOf(type);
-    if (shape.kind === 'object' || shape.kind === 'enum' || shape.kind === 'oneOf') {
+    if (shape.kind === 'object' || shape.kind === 'enum' || shape.kind === 'oneOf' || shape.kind === 'open') {
       const key = `${shape.kind} ${shape.className}`;
       const seen = variants.get(key) ?? 0;
       if (classes.has(shape) || seen === MAX_VARIANTS) continue;

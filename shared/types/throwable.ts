@@ -11,7 +11,9 @@ export const blankException = (javaClass: string): DubboError => new DubboError(
 export function fillException(error: DubboError, values: Record<string, unknown>): void {
   const { detailMessage, cause, stackTrace, suppressedExceptions: _, ...fields } = values;
   Object.assign(error, { fields }, cause && cause !== error && { cause });
-  error.message = typeof detailMessage === 'string' ? detailMessage : error.javaClass!;
+  // An application's exception often keeps its text in a field of its own, which its `getMessage` returns.
+  const texts = [detailMessage, fields.message, fields.msg, fields.errorMessage, fields.errorMsg];
+  error.message = texts.find((text) => typeof text === 'string') ?? error.javaClass!;
   // Java's frames say more than those of the decoder.
   const frames = (Array.isArray(stackTrace) ? stackTrace : []) as (Record<string, string> | null)[];
   error.stack = [

@@ -1,50 +1,36 @@
 import { show, ValueError } from '../errors.ts';
 import { array } from './arrays.ts';
 import { isJavaName } from './checks.ts';
-import * as dates from './dates.ts';
-import * as javaTime from './java-time.ts';
+import { collectionKind } from './collection-classes.ts';
 import type { AnyType } from './java-type.ts';
-import * as jdkValues from './jdk-values.ts';
-import { list } from './lists.ts';
+import { jdkClasses } from './jdk-classes.ts';
+import { list, set } from './lists.ts';
 import { long } from './long.ts';
 import { map } from './maps.ts';
 import { boxed } from './modifiers.ts';
 import { byte, double, float, int, short } from './numbers.ts';
 import { boolean, bytes, char, voidType } from './scalars.ts';
-import { set } from './sets.ts';
 import { string } from './string.ts';
 
 const primitives = [boolean, byte, short, int, long, float, double, char];
 
 /** Every class that has a builder of its own, by its Java name. */
 export const builtInTypes: ReadonlyMap<string, AnyType> = new Map(
-  [
-    ...primitives,
-    ...primitives.map(boxed),
-    string,
-    bytes,
-    voidType,
-    ...Object.values({ ...dates, ...javaTime, ...jdkValues }),
-  ].map((type) => [type.javaName(), type]),
+  [...primitives, ...primitives.map(boxed), string, bytes, voidType, ...jdkClasses].map((type) => [
+    type.javaName(),
+    type,
+  ]),
 );
 
-/** The JDK's collection interfaces and classes follow a naming pattern, which is shorter than a list of them. */
-export function collectionKind(javaName: string): 'list' | 'set' | 'map' | undefined {
-  const suffix =
-    /^java\.(?:util\.(?:concurrent\.)?|lang\.)(?!Bit)\w*?(Map|Hashtable|Properties|Set|List|Collection|Iterable|Queue|Deque|Vector)$/.exec(
-      javaName,
-    )?.[1];
-  if (!suffix) return undefined;
-  return suffix === 'Set' ? 'set' : /Map|Hashtable|Properties/.test(suffix) ? 'map' : 'list';
-}
+export type OtherClass = (javaName: string, typeArguments: readonly AnyType[]) => AnyType;
 
 /**
  * Builds the type for a name as Java source spells it, such as `java.util.Map<java.lang.String, int[]>`.
  * `otherClass` supplies `java.lang.Object` and each class that is not built in.
  */
-export function parseTypeName(text: string, otherClass: (javaName: string) => AnyType): AnyType {
+export function parseTypeName(text: string, otherClass: OtherClass): AnyType {
   const tokens = text.match(/\[\]|[<>,?]|[^\s<>,?[]+|\S/g) ?? [];
-  const any = otherClass('java.lang.Object');
+  const any = otherClass('java.lang.Object', []);
   const take = (token: string): boolean => tokens[0] === token && Boolean(tokens.shift());
   const fail = (): never => {
     throw new ValueError(`${show(text)} is not a Java type name`);
@@ -64,7 +50,7 @@ export function parseTypeName(text: string, otherClass: (javaName: string) => An
     const kind = collectionKind(name);
     let type: AnyType;
     if (kind) type = kind === 'map' ? map(first, second, name) : (kind === 'set' ? set : list)(first, name);
-    else type = builtInTypes.get(name) ?? otherClass(name);
+    else type = builtInTypes.get(name) ?? otherClass(name, parameters);
     while (take('[]')) type = array(type);
     return type;
   }

@@ -11,7 +11,7 @@ import {
   writeOther,
 } from './java-type.ts';
 import { nonNull } from './modifiers.ts';
-import { readForm, type Values, wireForm } from './wire-form.ts';
+import { anyOf, readForm, type Values, wireForm } from './wire-form.ts';
 
 export const required = <F extends FieldTypes>(types: F): F =>
   Object.fromEntries(Object.entries(types).map(([name, type]) => [name, nonNull(type)])) as F;
@@ -33,13 +33,14 @@ export type ValueType<Out, In = Out> = JavaType<Out | null, In | null> & { reado
 /** A JDK class that is one value in JavaScript and an object with fields on the wire. */
 export function valueClass<F extends FieldTypes, Out, In = Out>(options: ValueClass<F, Out>): ValueType<Out, In> {
   const { javaName, wireClass = javaName, as = 'string', fields, fromFields, toFields, alsoReads = [] } = options;
-  const forms = [wireForm(wireClass, fields, fromFields), ...alsoReads];
+  const forms = [wireForm(wireClass, fields, fromFields), ...alsoReads].map((form) => ({ ...form, javaName }));
+  const formOf = anyOf(forms);
   const codec = new Fields(wireClass, fields);
   return createType<Out | null, In | null>(
     javaName,
     { kind: 'value', as, className: javaName, wireClass, fields, fromFields, toFields, forms },
     function (reader) {
-      return readForm(this, reader, forms);
+      return readForm(this, reader, formOf);
     },
     function (writer, value) {
       // Users of hessian.js spell out the fields.

@@ -17,12 +17,19 @@ export function wireForm<F extends FieldTypes>(
   return { className, convert: (reader, definition) => fromFields(fields.read(reader, definition, {}) as Values<F>) };
 }
 
-/** Reads an object in any one of `forms`. */
-export function readForm(type: AnyType, reader: Reader, forms: readonly WireForm[]): never {
+export type FormFinder = (className: string) => WireForm | undefined;
+
+export const anyOf = (forms: readonly WireForm[]): FormFinder => {
+  const byName = new Map(forms.map((form) => [form.className, form]));
+  return (className) => byName.get(className);
+};
+
+/** Reads an object in whichever form `formOf` has for its class. */
+export function readForm(type: AnyType, reader: Reader, formOf: FormFinder): never {
   if (reader.peek() !== 'object') return readOther(type, reader);
   const slot = reader.enter(type.read);
   const definition = reader.objectHeader();
-  const form = forms.find(({ className }) => className === definition.name);
+  const form = formOf(definition.name);
   if (!form) throw misfit(withArticle(definition.name), type);
   slot.value = form.convert(reader, definition);
   reader.leave();

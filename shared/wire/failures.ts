@@ -100,6 +100,19 @@ export function providerFailure(frame: Frame, service: string, method: string): 
   return new DubboError(code, message + advice, { mayHaveRun, cause: text === undefined ? text : new Error(text) });
 }
 
+/**
+ * What a method threw, where Java could not encode it and printed it instead. That is how Dubbo 3.3 reports a failed
+ * bean validation.
+ */
+export function unencodedException(frame: Frame): DubboError | undefined {
+  if (frame.status !== 25 && frame.status !== 50) return undefined;
+  const [, javaClass, message] = UNENCODED.exec(readText(frame) ?? '') ?? [];
+  return javaClass ? new DubboError('remote_exception', message ?? javaClass, { javaClass }) : undefined;
+}
+
+const UNENCODED =
+  /^Failed to send response: Response \[[^[]*\[(?:value|result)=null, exception=([\w$]+(?:\.[\w$]+)+)(?:: (.*?))?\]\], cause: /s;
+
 /** Whether a status 20 body opens with flag 0 or 3. */
 export const isException = ({ bytes }: Frame): boolean =>
   bytes[HEADER_LENGTH] === 0x90 || bytes[HEADER_LENGTH] === 0x93;

@@ -13,6 +13,8 @@ const WITH_ATTACHMENTS = 3;
 
 export interface ResultOptions {
   classNames?: boolean | undefined;
+  /** Where no definition says a value's class, it keeps that class, so that the result can be sent back as it was. */
+  exact?: boolean | undefined;
   /** Gets the reply's attachments, whether the method returned or threw. */
   onAttachments?: ((attachments: Record<string, unknown>) => void) | undefined;
 }
@@ -28,11 +30,13 @@ export function readResult(frame: Frame, type: AnyType, options: ResultOptions):
     const flag = reader.int();
     if (flag < 0 || flag > 5) throw new ValueError(`${flag} is not a result flag`);
     outcome = flag % WITH_ATTACHMENTS;
+    reader.exact = outcome === VALUE && !!options.exact;
     if (outcome !== NOTHING) value = (outcome === VALUE ? type : any).read(reader);
     else if (!type.nullable) throw misfit('null', type);
     else if (type.shape.kind !== 'void') value = null;
     if (outcome === EXCEPTION && !(value instanceof DubboError))
       throw new ValueError('what was thrown is no Throwable');
+    reader.exact = false;
     if (options.onAttachments && flag >= WITH_ATTACHMENTS) attachments = any.read(reader);
   } catch (error) {
     throw toDubboError(at('result', error), 'bad_response', true);

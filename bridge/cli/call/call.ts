@@ -1,13 +1,14 @@
 import type { Client } from '../../../client/client.ts';
 import type { CallOptions } from '../../../client/invocation.ts';
 import { DubboError, toDubboError } from '../../../shared/errors.ts';
+import { scalarText } from '../../../shared/json/to-json.ts';
 import { type ServiceDefinition, type ServiceId, serviceId } from '../../../shared/service.ts';
 import { any, typeNamed } from '../../../shared/types/any.ts';
 import { type AnyType, isRecord } from '../../../shared/types/java-type.ts';
 import { builtInTypes } from '../../../shared/types/type-names.ts';
 import { expandVariables } from '../config/variables.ts';
 import { usageError } from '../exit.ts';
-import { scalarText, toJson } from '../json.ts';
+import { jsonText } from '../json.ts';
 import { table } from '../terminal.ts';
 import { parseArguments } from './arguments.ts';
 import { findMethod, parseSignature, qualify, type Signature } from './signature.ts';
@@ -16,10 +17,11 @@ import { findDefinition, openTarget, type TargetFlags } from './target.ts';
 export interface CallFlags extends TargetFlags {
   readonly attachment?: readonly string[];
   readonly classNames?: boolean;
+  readonly exact?: boolean;
   readonly generic?: boolean;
 }
 
-type Send = (client: Client, options: CallOptions) => Promise<unknown>;
+type Send = ((client: Client, options: CallOptions) => Promise<unknown>) & { resultType?: AnyType };
 
 /** Gives the text to print. */
 export async function call(
@@ -34,6 +36,7 @@ export async function call(
   const signature = parseSignature(method);
   const attachments = Object.fromEntries((flags.attachment ?? []).map(parseAttachment));
   if (flags.generic && target.isBridge) throw usageError('a bridge refuses generic calls; call dubbo:// or a registry');
+  if (flags.generic && flags.exact) throw usageError('a generic call has no classes for --exact to keep');
   if (flags.generic && flags.api) throw usageError('--generic is for calls without types; leave out it or --api');
 
   const send = flags.generic
@@ -41,7 +44,8 @@ export async function call(
     : bestCall(await findDefinition(target, service, flags), service, signature, words, flags);
   const client = await target.connect();
   try {
-    return format(await send(client, { timeout: flags.timeout, classNames: flags.classNames, attachments }), flags);
+    const { timeout, classNames, exact } = flags;
+    return format(await send(client, { timeout, classNames, exact, attachments }), send.resultType, flags);
   } finally {
     await client.close();
   }
@@ -73,11 +77,12 @@ function bestCall(
 
 function typedCall(definition: ServiceDefinition, signature: Signature, words: readonly string[]): Send {
   const key = findMethod(definition, signature, words.length);
-  const { parameters } = definition.methods[key]!;
+  const { parameters, result } = definition.methods[key]!;
   checkCount(signature.name, parameters.length, words);
   const args = parseArguments(words, parameters);
-  return (client, options) =>
+  const send: Send = (client, options) =>
     (client.service(definition)[key] as (...args: unknown[]) => Promise<unknown>)(...args, options);
+  return Object.assign(send, { resultType: result });
 }
 
 function untypedCall({ name: service, ...variant }: ServiceId, signature: Signature, words: readonly string[]): Send {
@@ -118,10 +123,10 @@ function parseType(name: string): AnyType {
   }
 }
 
-function format(result: unknown, { json }: CallFlags): string {
-  if (json) return `${toJson(result, 'scripts')}\n`;
+function format(result: unknown, type: AnyType | undefined, { json, exact }: CallFlags): string {
+  if (json) return `${jsonText(result, 'scripts', { type, exact })}\n`;
   if (result === undefined) return '';
-  return (process.stdout.isTTY && asTable(result)) || `${toJson(result, 'people')}\n`;
+  return (process.stdout.isTTY && !exact && asTable(result)) || `${jsonText(result, 'people', { type, exact })}\n`;
 }
 
 /** Rows that have the same fields, all flat. */

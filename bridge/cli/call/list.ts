@@ -1,6 +1,6 @@
 import { DubboError } from '../../../shared/errors.ts';
 import { serviceId } from '../../../shared/service.ts';
-import { toJson } from '../json.ts';
+import { jsonText } from '../json.ts';
 import { table } from '../terminal.ts';
 import { shortTypeText, signatureText } from './signature.ts';
 import { findDefinition, openTarget, type Target, type TargetFlags } from './target.ts';
@@ -34,7 +34,7 @@ async function methodsOf(target: Target, key: string, flags: TargetFlags): Promi
 function format(unsorted: readonly Row[], { json }: TargetFlags): string {
   const firstCell = (row: Row): string => String(Object.values(row)[0]);
   const rows = unsorted.toSorted((a, b) => firstCell(a).localeCompare(firstCell(b), 'en'));
-  if (json) return `${toJson(JSON.parse(JSON.stringify(rows)), 'scripts')}\n`;
+  if (json) return `${jsonText(JSON.parse(JSON.stringify(rows)), 'scripts')}\n`;
   const isTerminal = Boolean(process.stdout.isTTY);
   if (!rows.length) return isTerminal ? 'There is nothing to list.\n' : '';
   const columns = [...new Set(rows.flatMap((row) => Object.keys(row).filter((column) => row[column])))];

@@ -2,9 +2,10 @@
 import { DubboError, show } from '../../../shared/errors.ts';
 import type { ServiceDefinition } from '../../../shared/service.ts';
 import { isJavaName } from '../../../shared/types/checks.ts';
+import { collectionKind } from '../../../shared/types/collection-classes.ts';
 import { type AnyType, shapeOf } from '../../../shared/types/java-type.ts';
 import type { MethodDefinition } from '../../../shared/types/methods.ts';
-import { builtInTypes, collectionKind } from '../../../shared/types/type-names.ts';
+import { builtInTypes } from '../../../shared/types/type-names.ts';
 
 export interface Signature {
   readonly name: string;

@@ -25,7 +25,7 @@ describe('what Java writes', () => {
     [/^cycle\/(list|map|array)/, /a collection holds itself/],
     [/^map-key\/object|^ref\/map-key/, /needs the service's definition/],
     [
-      /^(class|optional|inet|string-builder|atomic|misc|exception|ref-skew)\/|^enum\/set|^object\/bare/,
+      /^(class|optional|inet|string-builder|atomic|misc|exception|ref-skew)\/(?!bit-set)|^object\/bare/,
       /--allow-class/,
     ],
   ];
@@ -148,6 +148,56 @@ describe('with a definition', () => {
   ])('refuses %#', (fields, message) => expect(take(fields)).toContain(message));
 });
 
+describe('an EnumSet', () => {
+  const Status = j.enum('com.example.Status', ['NEW']);
+  const Size = j.enum('com.example.Size', ['BIG']);
+  const Box = j.object('com.example.Box', {
+    states: j.set(Status, 'java.util.EnumSet'),
+    sizes: j.list(Size),
+    other: j.any,
+    id: j.named('org.bson.Id'),
+    url: j.named('java.net.URL'),
+  });
+  const inspect = inspectorFor({ expose: [defineService(service, { take: j.method([Box], j.void) })] });
+  const take = (fields: any) =>
+    verdict(
+      inspect,
+      request({ service, method: 'take', descriptor: 'Lcom/example/Box;', args: [object('com.example.Box', fields)] }),
+    );
+  const enumSet = (name, ...constants) =>
+    object('com.alibaba.com.caucho.hessian.io.EnumSetHandler', {
+      objects: list(constants, '[object'),
+      type: object('java.lang.Class', { name }),
+    });
+  const [NEW, BIG] = [object('com.example.Status', { name: 'NEW' }), object('com.example.Size', { name: 'BIG' })];
+
+  test.each([
+    [{ states: enumSet('com.example.Status', NEW), other: enumSet('com.example.Size') }, 'ok'],
+    [{ states: list([NEW]) }, 'a list is not a java.util.EnumSet'],
+    [{ states: enumSet('com.example.Size', BIG) }, 'the constants of one enum'],
+    [{ other: enumSet('com.example.Status', BIG) }, 'the constants of one enum'],
+    [{ other: enumSet('com.example.Status', 'NEW') }, 'the constants of one enum'],
+    [{ other: enumSet('com.example.Status', object('com.example.Status', { name: 'OLD' })) }, 'is not a constant'],
+    [{ other: enumSet('com.example.Box') }, 'is not an enum'],
+    [{ other: enumSet('java.lang.Runtime') }, '--allow-class'],
+    [{ other: object('java.lang.Class', { name: 'com.example.Status' }) }, '--allow-class'],
+    [{ sizes: enumSet('com.example.Size') }, 'an EnumSet is not a java.util.List'],
+  ])('is checked as Java will read it (%#)', (fields, message) => expect(take(fields)).toContain(message));
+
+  test.each([
+    [
+      { id: object('org.bson.Id$Proxy', { bytes: 'a' }), other: object('org.bson.Id'), url: object('java.net.URL') },
+      'ok',
+    ],
+    [{ id: object('org.bson.Other') }, '--allow-class'],
+    [{ id: 'text' }, 'a string is not an org.bson.Id'],
+    [{ other: object('java.net.URL') }, '--allow-class'],
+  ])(
+    "beside it, a class known by name brings its nested classes, and one of the JDK's only its own place (%#)",
+    (fields, message) => expect(take(fields)).toContain(message),
+  );
+});
+
 test('a generic class may hold any of its uses where Object is declared', () => {
   const Page = (T: any) => j.object('com.example.Page', { first: T, items: j.list(T), total: j.int });
   const Shop = defineService(service, {
@@ -182,12 +232,20 @@ describe('exposure', () => {
     [`${service}#get`, service, 'getAll'],
     [`${service}:1.0.0`, service],
     [`eu/${service}`, service],
-    [service, service, 'get', '*'],
     [service, service, 'get', '0.0.0', 'eu/com.example.Vault:'],
     ['com.example.*', 'com.examples.Shop'],
     ['*', service, '$echo'],
     ['*', 'org.apache.dubbo.metadata.MetadataService'],
   ])('%s does not cover %s (%#)', (...args) => expect(call(...args)).toMatch(/^forbidden: .*see --expose/));
+
+  test.each([
+    ['*', ''],
+    ['1.0.0,2.0.0', ''],
+    ['0.0.0', '*'],
+    ['0.0.0', 'eu,us'],
+  ])('a version of %s in the group "%s" is refused as several', (version, group) =>
+    expect(call(service, service, 'get', version, group)).toMatch(/^forbidden: a call names one version and one group/),
+  );
 
   test('nothing covers a generic call, so its refusal names no flag', () =>
     expect(call('*', service, '$invokeAsync')).toMatch(/^forbidden: a bridge never forwards \$invoke/));

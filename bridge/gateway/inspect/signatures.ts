@@ -106,8 +106,8 @@ export class Signatures {
   #walkersFor(grant: Grant, { service, version }: RequestHead): Walkers {
     const definition = this.#exposure.definitionFor(grant, { name: service, version });
     const trustedPackage = definition ? undefined : grant.trustedPackage(service);
-    const isAllowed = (name: string): boolean => {
-      const isTrusted = trustedPackage !== undefined && name.startsWith(trustedPackage);
+    const isAllowed = (name: string, isInDefinition: boolean): boolean => {
+      const isTrusted = isInDefinition || (trustedPackage !== undefined && name.startsWith(trustedPackage));
       if (!isJavaName(name) || !(isTrusted || this.#allowedClasses.some((matches) => matches(name)))) return false;
       this.#names.admit(name);
       return true;
@@ -122,6 +122,12 @@ export class Signatures {
 
 function notExposed({ service: name, version, method, descriptor }: RequestHead, group: string): DubboError {
   if (GENERIC.test(method)) return new DubboError('forbidden', 'a bridge never forwards $invoke; leave out generic');
+  const several = [version, group].find((part) => /[*,]/.test(part));
+  if (several)
+    return new DubboError(
+      'forbidden',
+      `a call names one version and one group, and ${show(several)} stands for several`,
+    );
   const call = show(`${serviceKey({ name, version, group })}#${method}(${descriptor})`);
   return new DubboError('forbidden', `${call} is not exposed; see --expose`);
 }

@@ -7,7 +7,7 @@ import { Callbacks } from './callbacks.ts';
 import { Channel } from './channel.ts';
 import { PendingAttempts } from './pending-attempts.ts';
 import { envelopeOf } from './request-envelope.ts';
-import { responseFailure } from './response-failure.ts';
+import { outcomeOf } from './response-outcome.ts';
 
 /** Dubbo's `connect.timeout`. */
 const CONNECT_TIMEOUT = 3000;
@@ -169,9 +169,9 @@ export class DubboConnection implements Connection {
     const listeners = attempt?.call.request.listeners;
     if (attempt) {
       if (listeners) this.#callbacks.settle(listeners, frame.status === STATUS_OK, attempt.destination);
-      const failure = responseFailure(frame, attempt.call.request);
-      if (failure) attempt.failed(failure);
-      else attempt.answered(frame);
+      const outcome = outcomeOf(frame, attempt.call.request);
+      if (outcome instanceof DubboError) attempt.failed(outcome);
+      else attempt.answered(outcome);
     }
     if (this.phase === 'draining' || listeners) this.#closeIfUnused();
   }

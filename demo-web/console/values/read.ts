@@ -1,6 +1,7 @@
-import { parseArguments } from '../../../bridge/cli/call/arguments.ts';
 import { toZod } from '../../../client/zod/index.ts';
-import { messageOf } from '../../../shared/errors.ts';
+import { toDubboError } from '../../../shared/errors.ts';
+import { valueFromJson } from '../../../shared/json/from-json.ts';
+import { parseExactJson } from '../../../shared/json/numerals.ts';
 import { fieldStep } from '../../../shared/types/fields.ts';
 import type { AnyType } from '../../../shared/types/java-type.ts';
 
@@ -14,12 +15,11 @@ export interface Reading {
 export function readValue(text: string, type: AnyType): Reading {
   let value: unknown;
   try {
-    JSON.parse(text);
-    [value] = parseArguments([text.trim()], [type]);
+    value = valueFromJson(parseExactJson(text), type);
   } catch (error) {
-    const message = messageOf(error);
+    const { message } = toDubboError(error, 'invalid_argument');
     return {
-      problems: [error instanceof SyntaxError ? `Not JSON: ${message}` : message.replace(/^args\[0\](: |\.)?/, '')],
+      problems: [error instanceof SyntaxError ? `Not JSON: ${message}` : message.replace(/^\./, '')],
     };
   }
   const problems = (toZod(type).safeParse(value).error?.issues ?? []).map(({ path, message }) => {

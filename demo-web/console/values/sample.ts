@@ -1,7 +1,8 @@
+import { EXAMPLES } from '../../../shared/types/accepted-forms.ts';
 import { isRequired } from '../../../shared/types/fields.ts';
 import { type AnyType, type Shape, shapeOf } from '../../../shared/types/java-type.ts';
 
-const INSTANT = '2024-02-29T12:00:00Z';
+const INSTANT = EXAMPLES.Instant;
 
 /** By kind, and for the JDK's value classes by simple name. */
 const scalars: Record<string, unknown> = {
@@ -16,25 +17,8 @@ const scalars: Record<string, unknown> = {
   string: 'text',
   bytes: 'AAEC',
   date: INSTANT,
-  open: {},
-  BigDecimal: '1.00',
   BigInteger: 1,
-  UUID: '123e4567-e89b-12d3-a456-426614174000',
-  Locale: 'en_US',
-  LocalDate: '2024-02-29',
-  LocalTime: '12:00',
-  LocalDateTime: '2024-02-29T12:00',
-  OffsetTime: '12:00+08:00',
-  OffsetDateTime: '2024-02-29T12:00+08:00',
-  ZonedDateTime: '2024-02-29T12:00+08:00[Asia/Shanghai]',
-  Instant: INSTANT,
-  Duration: 'PT1M',
-  Period: 'P1D',
-  Year: '2024',
-  YearMonth: '2024-02',
-  MonthDay: '--02-29',
-  ZoneId: 'Asia/Shanghai',
-  ZoneOffset: '+08:00',
+  ...EXAMPLES,
 };
 
 /** Classes further down than this are left null: a real API's can reach hundreds of others. */
@@ -51,6 +35,9 @@ function sample(type: AnyType, within: readonly Shape[]): unknown {
   switch (shape.kind) {
     case 'value':
       return shape.as === 'Date' ? INSTANT : (scalars[shape.className.split('.').at(-1)!] ?? null);
+    // An empty object of a class whose fields are unknown would be one of zeros.
+    case 'open':
+      return shape.isExact ? null : {};
     case 'enum':
       return shape.constants[0] ?? null;
     case 'list':

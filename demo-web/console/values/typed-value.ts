@@ -4,6 +4,7 @@ import { shortTypeText } from '../../../bridge/cli/call/signature.ts';
 import { DubboError } from '../../../shared/errors.ts';
 import { Reader } from '../../../shared/hessian/reader.ts';
 import { readTree, type Tree } from '../../../shared/hessian/tree.ts';
+import { elementType, entryType, keyAndValueTypes } from '../../../shared/json/member-type.ts';
 import { any } from '../../../shared/types/any.ts';
 import { type AnyType, isRecord, shapeOf } from '../../../shared/types/java-type.ts';
 import { builtInTypes, fromWireName } from '../../../shared/types/type-names.ts';
@@ -50,7 +51,8 @@ const boxes: Record<string, string> = {
 
 export function javaTypeOf({ value, type, wire }: TypedValue): string {
   if (isRecord(value) && typeof value.$class === 'string' && shapeOf(type).kind !== 'map') return value.$class;
-  if (wire == null || !/^(any|open)$/.test(shapeOf(type).kind)) return shortTypeText(type);
+  if (wire == null || !/^(any|open)$/.test(shapeOf(type).kind))
+    return shortTypeText({ ...type, javaName: type.ownName });
   if (typeof wire !== 'object') return boxes[typeof wire]!;
   if (wire instanceof Uint8Array) return 'byte[]';
   if (wire.kind === 'object') return realClasses.get(wire.className) ?? wire.className;
@@ -71,7 +73,7 @@ export function scalarOf({ value, type }: TypedValue): { text: string; kind: str
   if (typeof value === 'string') {
     if (shape.kind === 'enum') return { text: value, kind: 'constant' };
     if (!/^(value|long)$/.test(shape.kind)) return { text: JSON.stringify(value), kind: 'string' };
-    return { text: value, kind: type.javaName().startsWith('java.time.') ? 'time' : 'number' };
+    return { text: value, kind: type.ownName().startsWith('java.time.') ? 'time' : 'number' };
   }
   if (typeof value === 'object' && !(value instanceof Number)) return undefined;
   const text = Object.is(value, -0) ? '-0' : `${value as number}`;
@@ -82,12 +84,12 @@ export function membersOf({ value, type, wire }: TypedValue): [label: string, me
   const shape = shapeOf(type);
   const sent = wire && typeof wire === 'object' && 'members' in wire ? wire : undefined;
   if (Array.isArray(value)) {
-    const element = 'element' in shape ? shape.element : any;
+    const element = elementType(type);
     const items = sent?.kind === 'list' ? sent.members : [];
     return value.map((item, index) => [`${index}`, { value: item, type: element, wire: items[index] }]);
   }
   if (value instanceof Map) {
-    const types = shape.kind === 'map' ? shape : { key: any, value: any };
+    const types = keyAndValueTypes(type);
     return [...value].flatMap(([key, item], index): [string, TypedValue][] => {
       const keyed = { value: key, type: types.key, wire: sent?.members[2 * index] };
       const member = { value: item, type: types.value, wire: sent?.members[2 * index + 1] };
@@ -106,14 +108,5 @@ export function membersOf({ value, type, wire }: TypedValue): [label: string, me
   const fields: object = value instanceof DubboError ? { detailMessage: value.message, ...value.fields } : value!;
   return Object.entries(fields)
     .filter(([name]) => name !== '$class' || shape.kind === 'map')
-    .map(([name, item]) => [name, { value: item, type: fieldType(type, fields, name), wire: wires.get(name) }]);
-}
-
-function fieldType(type: AnyType, object: { $class?: unknown }, name: string): AnyType {
-  const shape = shapeOf(type);
-  if (shape.kind === 'map') return shape.value;
-  if (shape.kind === 'object' && Object.hasOwn(shape.fields, name)) return shape.fields[name]!;
-  const className = object.$class ?? type.javaName();
-  const member = shape.kind === 'oneOf' && shape.members.find((it) => it.javaName() === className);
-  return member ? fieldType(member, object, name) : any;
+    .map(([name, item]) => [name, { value: item, type: entryType(type, fields, name) ?? any, wire: wires.get(name) }]);
 }

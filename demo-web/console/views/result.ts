@@ -1,4 +1,7 @@
 import { j } from '../../../client/index.ts';
+import { toJson } from '../../../client/json/index.ts';
+import { messageOf } from '../../../shared/errors.ts';
+import { readResult } from '../../../shared/wire/response.ts';
 import { button, type Child, fill, h, hint, panel } from '../dom.ts';
 import { duration } from '../format.ts';
 import type { Exchange, Traffic } from '../traffic.ts';
@@ -17,6 +20,7 @@ export function resultView(traffic: Traffic): ResultView {
   let content = outcomeOf;
   const status = h('span', { class: 'status', role: 'status' });
   const body = h('div', { class: 'body', tabindex: 0 });
+  const copyButton = button('', copy);
 
   function tab(label: string, view: typeof content): HTMLElement {
     const onchange = (): void => {
@@ -26,7 +30,18 @@ export function resultView(traffic: Traffic): ResultView {
     return h('label', {}, h('input', { type: 'radio', name: 'result', checked: view === content, onchange }), label);
   }
 
+  async function copy(): Promise<void> {
+    try {
+      await navigator.clipboard.writeText(resultAsJson(shown!));
+      copyButton.textContent = 'Copied';
+    } catch (error) {
+      copyButton.textContent = `Not copied: ${messageOf(error)}`;
+    }
+  }
+
   function draw(): void {
+    copyButton.textContent = 'Copy as JSON';
+    copyButton.hidden = !shown?.response || shown.outcome?.value === undefined;
     if (!shown) {
       fill(status);
       return fill(body, h('p', 'empty', 'Nothing was called yet.'));
@@ -50,7 +65,7 @@ export function resultView(traffic: Traffic): ResultView {
     tab('Frames', framesOf),
   );
   return {
-    element: panel('Result', [status, tabs], body),
+    element: panel('Result', [status, copyButton, tabs], body),
     show(exchange) {
       shown = exchange;
       draw();
@@ -72,6 +87,12 @@ function outcomeOf({ target: { definition }, outcome, response, attachments, can
     consequence && h('p', 'consequence', consequence),
     Object.keys(others).length > 0 && valueTree('attachments', { value: others, type: j.map(j.string, j.any) }),
   ];
+}
+
+/** With every class that it needs to be pasted into an argument. */
+function resultAsJson({ target, response }: Exchange): string {
+  const type = target.definition.result;
+  return JSON.stringify(toJson(readResult(response!, type, { exact: true }), { type, exact: true }), null, 2);
 }
 
 const framesOf = ({ request, response }: Exchange): Child[] => [

@@ -2,7 +2,14 @@
 import { at, show, ValueError, withArticle } from '../../../../shared/errors.ts';
 import { any } from '../../../../shared/types/any.ts';
 import { fieldStep, isRequired } from '../../../../shared/types/fields.ts';
-import { type AnyType, type FieldTypes, misfit, shapeOf, type ValueShape } from '../../../../shared/types/java-type.ts';
+import {
+  type AnyType,
+  type FieldTypes,
+  misfit,
+  type ObjectShape,
+  shapeOf,
+  type ValueShape,
+} from '../../../../shared/types/java-type.ts';
 import { int } from '../../../../shared/types/numbers.ts';
 import { voidType } from '../../../../shared/types/scalars.ts';
 import { string } from '../../../../shared/types/string.ts';
@@ -35,13 +42,16 @@ export function checkFor(declared: AnyType, className: string, policy: ClassPoli
   const refuse = (): never => {
     throw misfit(withArticle(className), declared);
   };
-  if (shape.kind === 'object' && shape.className === className) return shape;
+  if (shape.kind === 'object' && shape.className === className) return objectCheck(shape);
+  // Java builds the declared class in any case.
+  if (shape.kind === 'open' && shape.isExact && shape.className === className && className !== 'java.lang.Class')
+    return { className, fields: {}, others: any };
   if (shape.kind === 'enum') return shape.className === className ? enumCheck(className, shape.constants) : refuse();
   if (shape.kind === 'value' && shape.wireClass === className) return valueCheck(declared, shape);
   const member =
     shape.kind === 'oneOf' &&
     shape.members.map(shapeOf).find((it) => it.kind === 'object' && it.className === className);
-  if (member) return member as ClassCheck;
+  if (member) return objectCheck(member as ObjectShape);
 
   const known = policy.resolve(className);
   const knownShape = known && shapeOf(known);
@@ -50,7 +60,7 @@ export function checkFor(declared: AnyType, className: string, policy: ClassPoli
       // A subclass. Should it be none, Java fills the declared class by field name, so the declared types must hold.
       if (!knownShape) return { className, fields: shape.fields, others: any };
       if (knownShape.kind !== 'object' || !mayExtend(knownShape.fields, shape.fields)) refuse();
-      return knownShape as ClassCheck;
+      return objectCheck(knownShape as ObjectShape);
     case 'date':
       return known && className.startsWith('java.sql.') ? checkFor(known, className, policy) : refuse();
     case 'open':
@@ -62,11 +72,17 @@ export function checkFor(declared: AnyType, className: string, policy: ClassPoli
   }
 }
 
+const objectCheck = ({ className, fields, options }: ObjectShape): ClassCheck =>
+  options.extends ? { className, fields, others: any } : { className, fields };
+
 /** A definition does not say what a class extends, but a subclass has every field of its base. */
 const mayExtend = (fields: FieldTypes, base: FieldTypes): boolean =>
   Object.entries(base).every(
     ([name, type]) =>
-      Object.hasOwn(fields, name) && (type.shape.kind === 'any' || fields[name]!.javaName() === type.javaName()),
+      Object.hasOwn(fields, name) &&
+      (type.shape.kind === 'any' ||
+        fields[name]!.javaName() === type.javaName() ||
+        fields[name]!.ownName() === type.ownName()),
   );
 
 function enumCheck(className: string, constants: readonly string[]): ClassCheck {

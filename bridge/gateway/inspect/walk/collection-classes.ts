@@ -25,6 +25,7 @@ const NAMES = `
   Collections$SynchronizedRandomAccessList
   concurrent.ConcurrentMap concurrent.ConcurrentHashMap concurrent.ConcurrentSkipListMap
   concurrent.ConcurrentSkipListSet concurrent.ConcurrentLinkedQueue concurrent.LinkedBlockingQueue
+  concurrent.BlockingQueue concurrent.BlockingDeque concurrent.LinkedBlockingDeque concurrent.ConcurrentNavigableMap
   concurrent.CopyOnWriteArrayList concurrent.CopyOnWriteArraySet`;
 
 export const collectionClasses: ReadonlyMap<string, CollectionClass> = new Map(

@@ -5,18 +5,24 @@ import { type AnyType, misfit, shapeOf } from '../../../../shared/types/java-typ
 import { builtInTypes, fromWireName } from '../../../../shared/types/type-names.ts';
 import type { ClassPolicy } from './class-policy.ts';
 import { type CollectionClass, collectionClasses, isPicky, MemberCheck } from './collection-classes.ts';
+import { ENUM_SET } from './enum-sets.ts';
 import type { Extent, WalkReader } from './walk-reader.ts';
 import type { Walker, Walkers } from './walker.ts';
 
 /** A type to declare, but Java cannot build a list that names it. */
 const ITERABLE = 'java.lang.Iterable';
+/** With the value classes and the collections, what any service may declare. */
+const STANDARD = [ITERABLE, ENUM_SET, 'java.util.BitSet'];
 
 /** Refuses a class that a descriptor or an array's type may not name. */
 export function checkTypeName(javaName: string, policy: ClassPolicy): void {
   const name = javaName.replaceAll('[]', '');
   if (name === 'void') throw new ValueError('void is not the type of a value');
   const isStandard =
-    builtInTypes.has(name) || collectionClasses.has(name) || name === ITERABLE || typeNamed(name).shape.kind === 'any';
+    builtInTypes.has(name) ||
+    collectionClasses.has(name) ||
+    STANDARD.includes(name) ||
+    typeNamed(name).shape.kind === 'any';
   if (!isStandard) policy.resolve(name);
 }
 
@@ -81,8 +87,7 @@ function namedClass(reader: WalkReader, of: Walker, policy: ClassPolicy, isMap: 
   const { typeName } = reader;
   if (!typeName) return undefined;
   const named = collectionClasses.get(typeName);
-  const isDeclared =
-    typeName === of.type.javaName() && typeName !== ITERABLE && /list|set|map/.test(of.type.shape.kind);
+  const isDeclared = typeName === of.type.ownName() && typeName !== ITERABLE && /list|set|map/.test(of.type.shape.kind);
   const isAccepted = (named && !named.isSlow) || isDeclared;
   // A class that has a type here is no collection, and Java would fill it from a map with no check of ours.
   const hasType = !isAccepted && (typeName[0] === '[' || reader.named(typeName, resolve, policy) !== any);
@@ -91,7 +96,10 @@ function namedClass(reader: WalkReader, of: Walker, policy: ClassPolicy, isMap: 
   return named;
 }
 
-function memberCheck(named: CollectionClass | undefined, { visibleAs = '' }: Walker): MemberCheck | undefined {
+function memberCheck(
+  named: CollectionClass | undefined,
+  { type, visibleAs = type.ownName() }: Walker,
+): MemberCheck | undefined {
   const declared = collectionClasses.get(visibleAs);
   return isPicky(named) || isPicky(declared) ? new MemberCheck(named, declared) : undefined;
 }

@@ -1,8 +1,10 @@
 import { at, ValueError, withArticle } from '../../../../shared/errors.ts';
 import type { ClassDefinition } from '../../../../shared/hessian/reader.ts';
+import { ENUM_SET_HANDLER } from '../../../../shared/types/collection-stand-ins.ts';
 import { fieldStep } from '../../../../shared/types/fields.ts';
 import { type AnyType, misfit, setOwn, shapeOf } from '../../../../shared/types/java-type.ts';
 import { type ClassCheck, checkFor, fieldType, requireFields } from './class-checks.ts';
+import { walkEnumSet } from './enum-sets.ts';
 import type { Extent, WalkReader } from './walk-reader.ts';
 import type { Walk, Walker, Walkers } from './walker.ts';
 
@@ -29,6 +31,10 @@ export class ObjectWalk {
     const extent = reader.open(read, true);
     reader.builds('');
     const definition = reader.objectHeader();
+    if (definition.name === ENUM_SET_HANDLER && !leafOnly) {
+      walkEnumSet(reader, definition, this.#declared, this.#walkers);
+      return reader.close(extent);
+    }
     const { check, fields } = this.#prepared.get(definition) ?? this.#prepare(definition);
     const names = definition.fields;
     if (leafOnly && !check.verify && names.join() !== 'name') throw objectAsKey();
@@ -46,9 +52,9 @@ export class ObjectWalk {
   }
 
   /** A map of field names, which Java takes for a class where it can see which is declared. */
-  map(reader: WalkReader, { read, place }: Walker, className: string): Extent {
-    if (place === 'member' || place === 'key') {
-      throw new ValueError(`in a collection Java would leave this a map: give it $class, as a ${className}`);
+  map(reader: WalkReader, { read, visibleAs }: Walker, className: string): Extent {
+    if (!visibleAs) {
+      throw new ValueError(`in an erased place Java would leave this a map: give it $class, as a ${className}`);
     }
     const extent = reader.open(read, true);
     reader.builds(className);

@@ -1,12 +1,15 @@
 // The strict walk: checks that a value fits its declared type and names only allowed classes, without building it.
 // On Dubbo 2 one value that does not fit makes the provider lose its place, and take a later one for the attachments.
+
 import { withArticle } from '../../../../shared/errors.ts';
 import type { Kind } from '../../../../shared/hessian/codes.ts';
 import { skipValue } from '../../../../shared/hessian/skip.ts';
 import { any } from '../../../../shared/types/any.ts';
+import { ENUM_SET_HANDLER } from '../../../../shared/types/collection-stand-ins.ts';
 import { type AnyType, misfit, type Shape, shapeOf } from '../../../../shared/types/java-type.ts';
 import type { ClassPolicy } from './class-policy.ts';
 import { walkList, walkMap } from './collections.ts';
+import { ENUM_SET } from './enum-sets.ts';
 import { ObjectWalk, objectAsKey } from './objects.ts';
 import { scalarWalks } from './scalars.ts';
 import { type Place, type Walk, type Walker, type Walkers, walkOther } from './walker.ts';
@@ -50,7 +53,7 @@ export class ServiceWalkers implements Walkers {
       case 'list':
       case 'set':
       case 'array':
-        return listWalk(this, shape.element, shape.kind === 'array' ? 'field' : 'member');
+        return listWalk(this, type, shape.element, shape.kind === 'array' ? 'field' : 'member');
       case 'map':
         return mapWalk(this, shape.key, shape.value);
       case 'any':
@@ -70,12 +73,16 @@ export class ServiceWalkers implements Walkers {
 
 // The walkers of members are made at first use, since a type may hold itself.
 
-function listWalk(walkers: Walkers, elementType: AnyType, place: Place): Walk {
+function listWalk(walkers: Walkers, type: AnyType, elementType: AnyType, place: Place): Walk {
   let element: Walker | undefined;
   // A collection of unknown members may come as an array, whose type then says what they are.
   const isUntyped = place === 'member' && elementType.shape.kind === 'any';
-  return function (reader) {
-    if (reader.peek() !== 'list') return walkOther(this, reader);
+  const objects = new ObjectWalk(type, walkers);
+  const isEnumSet = type.ownName() === ENUM_SET;
+  return function read(reader) {
+    const kind = reader.peek();
+    if (kind === 'object' && reader.peekContainer()![1] === ENUM_SET_HANDLER) return objects.object(reader, read);
+    if (kind !== 'list' || isEnumSet) return walkOther(this, reader);
     return walkList(reader, this, walkers, isUntyped ? undefined : (element ??= walkers.of(elementType, place)));
   };
 }
@@ -112,7 +119,10 @@ function untypedWalk(walkers: Walkers, objects: ObjectWalk): Walk {
     const kind = reader.peek();
     if (kind === 'object') return objects.object(reader, read);
     if (kind === 'null' || kind === 'reference') return walkOther(this, reader);
-    if (this.visibleAs && !mayHold(this.visibleAs, kind)) throw misfit(withArticle(kind), this.type);
+    // Only its own name can show that a class is a collection.
+    const isOwnList =
+      kind === 'list' && shapeOf(this.type).kind === 'open' && /^(?!java\.)\w/.test(reader.peekContainer()![1]);
+    if (this.visibleAs && !isOwnList && !mayHold(this.visibleAs, kind)) throw misfit(withArticle(kind), this.type);
     if (kind === 'list') return walkList(reader, this, walkers);
     if (kind !== 'map') return skipValue(reader);
     key ??= walkers.of(any, 'key');

@@ -1,0 +1,72 @@
+// An EnumSet travels as a handler with two fields: the `Class` of its enum, and its constants.
+import { at, show, ValueError } from '../../../../shared/errors.ts';
+import type { ClassDefinition } from '../../../../shared/hessian/reader.ts';
+import { any } from '../../../../shared/types/any.ts';
+import { type AnyType, misfit, shapeOf } from '../../../../shared/types/java-type.ts';
+import { nonNull } from '../../../../shared/types/modifiers.ts';
+import type { Extent, WalkReader } from './walk-reader.ts';
+import { type Walker, type Walkers, walkOther } from './walker.ts';
+
+export const ENUM_SET = 'java.util.EnumSet';
+
+const CONSTANT = nonNull(any);
+const HOLDS_ENUM_SET = /^java\.(util\.(Enum|Abstract)?(Set|Collection)|lang\.Iterable)$/;
+
+/** Walks the handler's fields. Java loads the class that it names, and throws on a constant of any other. */
+export function walkEnumSet(
+  reader: WalkReader,
+  { fields }: ClassDefinition,
+  declared: AnyType,
+  walkers: Walkers,
+): void {
+  const shape = shapeOf(declared);
+  const element = 'element' in shape && HOLDS_ENUM_SET.test(declared.ownName()) ? shapeOf(shape.element) : shape;
+  const isUntyped = element.kind === 'any' || (element.kind === 'open' && element !== shape);
+  if (!isUntyped && (element.kind !== 'enum' || element === shape)) throw misfit('an EnumSet', declared);
+  if (fields.toSorted().join() !== 'objects,type') throw new ValueError('an EnumSet needs its type and its objects');
+
+  const named = new Set<unknown>(element.kind === 'enum' ? [element.className] : []);
+  for (const field of fields) {
+    if (field === 'type') named.add((enumClass.read(reader) as Extent).value);
+    else walkConstants(reader, walkers.of(CONSTANT, 'key'), named);
+  }
+  if (named.size > 1) throw new ValueError('an EnumSet holds the constants of one enum');
+  const [className] = named as Set<string>;
+  const known = walkers.policy.resolve(className!);
+  if (known && shapeOf(known).kind !== 'enum') throw new ValueError(`${show(className)} is not an enum`);
+}
+
+function walkConstants(reader: WalkReader, constant: Walker, named: Set<unknown>): void {
+  if (reader.peek() !== 'list') throw new ValueError('the objects of an EnumSet are a list');
+  const extent = reader.open(walkConstants, false);
+  reader.builds('java.lang.Object[]');
+  const length = reader.listHeader();
+  if (reader.typeName !== '[object' || length < 0) throw new ValueError('the objects of an EnumSet are an Object[]');
+  for (let i = 0; i < length; i++) {
+    named.add(reader.peekContainer()?.[1]);
+    try {
+      constant.read(reader);
+    } catch (error) {
+      throw at(`[${i}]`, error);
+    }
+  }
+  reader.close(extent);
+}
+
+/** The one place where a request may name a `Class`. */
+const enumClass: Walker = {
+  type: CONSTANT,
+  nullable: false,
+  place: 'field',
+  visibleAs: undefined,
+  read(reader) {
+    if (reader.peek() !== 'object') return walkOther(this, reader);
+    const extent = reader.open(this.read, true);
+    reader.builds('');
+    const { name, fields } = reader.objectHeader();
+    if (name !== 'java.lang.Class' || fields.join() !== 'name')
+      throw new ValueError('the type of an EnumSet is a Class');
+    extent.value = reader.string();
+    return reader.close(extent);
+  },
+};

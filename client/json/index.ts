@@ -1,0 +1,96 @@
+// The `dubbo-ws/json` entry point: values to and from JSON and forms.
+import { at, DubboError, messageOf, toDubboError } from '../../shared/errors.ts';
+import { writeStream } from '../../shared/hessian/writer.ts';
+import { type FromJsonOptions, valueFromJson } from '../../shared/json/from-json.ts';
+import { type ToJsonOptions, valueToJson } from '../../shared/json/to-json.ts';
+import { ANYTHING, check, checkOptions, type Expected, having } from '../../shared/misuse.ts';
+import type { ServiceDefinition } from '../../shared/service.ts';
+import { checkType, TYPE } from '../../shared/types/checks.ts';
+import { type AnyType, type Input, isRecord, type Output } from '../../shared/types/java-type.ts';
+import type { MethodDefinition, Methods } from '../../shared/types/methods.ts';
+import type { Client } from '../client.ts';
+import type { CallOptions } from '../invocation.ts';
+import { refuse, reject } from '../rejection.ts';
+import type { Json, JsonInput } from './json-types.ts';
+
+export type { FromJsonOptions, Json, JsonInput, ToJsonOptions };
+
+const CYCLES: Expected = ["'error' or '$ref'", (value) => value === 'error' || value === '$ref'];
+
+/** Gives plain data that `JSON.stringify` keeps whole. */
+export function toJson<T>(value: T, options?: ToJsonOptions): Json<T> {
+  try {
+    return valueToJson(value, checkOptions(options, { type: TYPE, exact: ANYTHING, cycles: CYCLES })) as Json<T>;
+  } catch (error) {
+    throw toDubboError(error, 'invalid_argument');
+  }
+}
+
+/** Gives a value that a call takes for `type`, or throws `invalid_argument` with the path of what does not fit. */
+export function fromJson<T extends AnyType>(type: T, json: unknown, options?: FromJsonOptions): Input<T> {
+  try {
+    const value = valueFromJson(json, checkType(type, 'fromJson'), checkOptions(options, { dropUnknown: ANYTHING }));
+    writeStream((writer) => type.write(writer, value));
+    return value as Input<T>;
+  } catch (error) {
+    throw toDubboError(at('value', error), 'invalid_argument');
+  }
+}
+
+type JsonInputs<P extends readonly AnyType[]> = { -readonly [K in keyof P]: JsonInput<Input<P[K]>> };
+
+export interface JsonClient {
+  service<M extends Methods>(
+    definition: ServiceDefinition<M>,
+  ): {
+    readonly [K in keyof M]: (
+      ...args: [...JsonInputs<M[K]['parameters']>, options?: CallOptions]
+    ) => Promise<Json<Output<M[K]['result']>>>;
+  };
+}
+
+/** A view of a client whose arguments go through `fromJson`, and whose results through `toJson`. */
+export function jsonClient(client: Client, options?: FromJsonOptions & Pick<ToJsonOptions, 'cycles'>): JsonClient {
+  check(client, having('service', 'a client'), 'jsonClient');
+  const { dropUnknown, cycles } = checkOptions(options, { dropUnknown: ANYTHING, cycles: CYCLES });
+
+  function toArguments({ parameters }: MethodDefinition, given: readonly unknown[]): unknown[] {
+    return given.map((json, i) => {
+      const type = parameters[i];
+      try {
+        return !type || type.shape.kind === 'callback' ? json : valueFromJson(json, type, { dropUnknown });
+      } catch (error) {
+        throw at(`args[${i}]`, error);
+      }
+    });
+  }
+
+  return {
+    service(service) {
+      const proxy = client.service(service) as Record<string, (...args: unknown[]) => Promise<unknown>>;
+      const call = async (key: string, definition: MethodDefinition, given: unknown[]): Promise<unknown> => {
+        const name = { service: service.name, method: definition.name ?? key };
+        let args: unknown[];
+        try {
+          args = toArguments(definition, given);
+        } catch (error) {
+          return refuse(name, error);
+        }
+        const result = await proxy[key]!(...args);
+        const last = given[definition.parameters.length];
+        const exact = !!((isRecord(last) ? last.exact : undefined) ?? client.exact);
+        try {
+          return valueToJson(result, { type: definition.result, exact, cycles });
+        } catch (error) {
+          return reject(name, new DubboError('bad_response', messageOf(error), { mayHaveRun: true }));
+        }
+      };
+      return Object.fromEntries(
+        Object.entries(service.methods).map(([key, definition]) => [
+          key,
+          (...given: unknown[]) => call(key, definition, given),
+        ]),
+      ) as never;
+    },
+  };
+}

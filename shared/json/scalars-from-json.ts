@@ -1,0 +1,95 @@
+// The scalars of JSON and of forms, as the values that their Java types take.
+import { show, ValueError } from '../errors.ts';
+import { parseDate, parseTime, toDate } from '../types/iso.ts';
+import { type AnyType, refusal, shapeOf } from '../types/java-type.ts';
+
+const INTEGER = /^-?\d+$/;
+const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+
+/** What a type is in JavaScript, as far as the conversions here differ. */
+function formOf(type: AnyType): string {
+  const shape = shapeOf(type);
+  if (shape.kind !== 'value') return shape.kind;
+  if (shape.as !== 'string') return shape.as === 'Date' ? 'date' : 'bigint';
+  return { 'java.time.Instant': 'instant', 'java.util.Locale': 'string' }[shape.className] ?? 'value';
+}
+
+/** What does not fit is left as it is: the codec refuses it, with its path. */
+export function fromText(text: string, type: AnyType): unknown {
+  const form = formOf(type);
+  // A cleared input. Where the empty string is a value, it stays one.
+  if (text === '' && type.nullable && !/^(string|bytes|any)$/.test(form)) return null;
+  switch (form) {
+    case 'boolean':
+      return /^(true|false)$/.test(text) ? text === 'true' : text;
+    case 'byte':
+    case 'short':
+    case 'int':
+      return INTEGER.test(text) ? fromNumeral(text, type) : text;
+    case 'float':
+    case 'double':
+      return /^(NaN|-?Infinity)$/.test(text) ? Number(text) : DECIMAL.test(text) ? fromNumeral(text, type) : text;
+    case 'long':
+    case 'bigint':
+      return INTEGER.test(text) ? asOutput(text, type) : text;
+    case 'bytes':
+      return fromBase64(text);
+    case 'date':
+      return localDate(text) ?? toDate(text) ?? text;
+    case 'instant':
+      return localDate(text)?.toISOString() ?? text;
+    default:
+      return text;
+  }
+}
+
+/** A number of JavaScript's, which may have been rounded already. */
+export function fromNumber(number: number, type: AnyType): unknown {
+  const form = formOf(type);
+  if (/^(long|bigint)$/.test(form)) return Number.isSafeInteger(number) ? asOutput(`${number}`, type) : number;
+  return /^(date|instant|value)$/.test(form) ? fromNumeral(`${number}`, type) : number;
+}
+
+/** A number with all the digits that it was written with. */
+export function fromNumeral(text: string, type: AnyType): unknown {
+  const number = Number(text);
+  const form = formOf(type);
+  const whole = INTEGER.test(text) ? (Number.isSafeInteger(number) ? number || 0 : BigInt(text)) : undefined;
+  if (/^(string|char|value|bigint)$/.test(form)) return text;
+  if (/^(any|open)$/.test(form)) {
+    // Boxed, so that 1.0 goes as a double and not as an int.
+    return whole ?? (doubleKeeps(text) ? Object(number) : { $class: 'java.math.BigDecimal', $: text });
+  }
+  if (whole !== undefined && /^(byte|short|int|long)$/.test(form)) return whole;
+  if (/^(date|instant)$/.test(form) && whole !== undefined && Math.abs(number) <= 8.64e15) return new Date(number);
+  if (/^(float|double)$/.test(form) && Number.isFinite(number) && !(number === 0 && significantDigits(text)))
+    return number;
+  throw refusal(text, type, text);
+}
+
+/** As a result would have it, so that a value comes back from JSON as it was. */
+function asOutput(digits: string, type: AnyType): unknown {
+  const shape = shapeOf(type);
+  if (shape.kind !== 'long' || shape.as === 'bigint') return BigInt(digits);
+  return shape.as === 'number' && Number.isSafeInteger(Number(digits)) ? Number(digits) : digits;
+}
+
+/** The value of a `date` or `datetime-local` input. */
+function localDate(text: string): Date | undefined {
+  const [, day, time = '00:00'] = /^(\d{4}-\d\d-\d\d)(?:T([\d:]+(?:\.\d{1,3})?))?$/.exec(text) ?? [];
+  return parseDate(day) && parseTime(time) && new Date(`${day}T${time}`);
+}
+
+function fromBase64(text: string): Uint8Array {
+  if (!/^[\w+/-]*={0,2}$/.test(text) || text.replace(/=/g, '').length % 4 === 1) {
+    throw new ValueError(`${show(text)} is not bytes in base 64`);
+  }
+  const standard = text.replaceAll('-', '+').replaceAll('_', '/').replaceAll('=', '');
+  return Uint8Array.from(atob(standard), (character) => character.charCodeAt(0));
+}
+
+const significantDigits = (text: string): string => text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
+
+/** Whether Java would print the double with these digits: 1.5 and 1.0, but not the price 1.50. */
+const doubleKeeps = (text: string): boolean =>
+  !/\.\d+0$/.test(text) && significantDigits(text) === significantDigits(String(Number(text)));

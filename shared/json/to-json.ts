@@ -1,0 +1,134 @@
+// Values as JSON, with those that `JSON.stringify` throws on or drops.
+import { DubboError } from '../errors.ts';
+import { any, wrapperClass } from '../types/any.ts';
+import { fieldStep } from '../types/fields.ts';
+import { type AnyType, isWrapper, shapeOf } from '../types/java-type.ts';
+import { isWrappedMap } from '../types/maps.ts';
+import { isStandIn } from '../types/untyped-reader.ts';
+import { classOf, elementType, entryType, keyAndValueTypes } from './member-type.ts';
+
+export interface ToJsonOptions {
+  /** The value's type. With it, what is inside a `j.named` keeps its classes, so that it can be sent back. */
+  type?: AnyType | undefined;
+  /** So does every value whose class no type says. For the result of a call that had this option. */
+  exact?: boolean | undefined;
+  /** With `'$ref'`, a cycle is closed by `{ $ref: path }`, and is no error. */
+  cycles?: 'error' | '$ref' | undefined;
+}
+
+/** Shared objects are written out each time, until that has added this many values: sharing can nest without end. */
+const MAX_REPEATED = 100_000;
+
+/** `longAs` gives what stands for a bigint. */
+export function valueToJson(
+  root: unknown,
+  options: ToJsonOptions,
+  longAs: (long: bigint) => unknown = String,
+): unknown {
+  const firstPaths = new Map<object, string>();
+  const ancestors = new Set<object>();
+  let repeated = 0;
+
+  /** With `keepsClass`, a value that no type describes says what it is, wherever JSON would make it another. */
+  function convert(value: unknown, type: AnyType, keepsClass: boolean, path: string): unknown {
+    const shape = shapeOf(type);
+    keepsClass ||= shape.kind === 'open' && shape.isExact;
+    const $class = keepsClass && /^(any|open)$/.test(shape.kind) && classLostInJson(value);
+    if ($class) return convert({ $class, $: value }, any, true, path);
+    if (typeof value === 'bigint') return longAs(value);
+    if (value instanceof Date && Number.isNaN(value.getTime())) throw refusal(path, 'the Date is invalid');
+    if (typeof value === 'function' || typeof value === 'symbol') throw refusal(path, `a ${typeof value} is not data`);
+    const text = scalarText(value);
+    if (text !== undefined) return isLiteral(value) ? (value?.valueOf() ?? value) : text;
+
+    const object = value as object;
+    const firstPath = firstPaths.get(object);
+    if (firstPath === undefined) firstPaths.set(object, path);
+    else if (ancestors.has(object) || (repeated += sizeOf(object) + 1) > MAX_REPEATED) {
+      if (options.cycles === '$ref') return { $ref: firstPath };
+      throw refusal(path, `it ${ancestors.has(object) ? 'leads back to' : 'repeats too much of'} ${firstPath}`);
+    }
+    ancestors.add(object);
+    const json = convertMembers(object, type, keepsClass, path);
+    ancestors.delete(object);
+    return json;
+  }
+
+  function convertMembers(object: object, type: AnyType, keepsClass: boolean, path: string): unknown {
+    if (Array.isArray(object) || object instanceof Set)
+      return Array.from(object, (item, i) => convert(item, elementType(type), keepsClass, `${path}[${i}]`) ?? null);
+    if (object instanceof Map) return convertMap(object, type, keepsClass, path);
+    const isMap = shapeOf(type).kind === 'map';
+    if (isWrapper(object) && (!isMap || isWrappedMap(object)) && /^[\w$.<>[\]]+$/.test(object.$class))
+      return { $class: object.$class, $: convert(object.$, wrapperClass(object.$class), true, `${path}.$`) };
+
+    const { $class } = object as { $class?: unknown };
+    const isDescribed = !!classOf(type, object);
+    const isOpaque = !isMap && !isDescribed && typeof $class === 'string' && isStandIn($class);
+    const entries = Object.entries(object instanceof DubboError ? fieldsOf(object) : object);
+    return Object.fromEntries(
+      entries.flatMap(([key, item]) => {
+        const own = entryType(type, object, key);
+        const json = convert(item, own ?? any, keepsClass || isOpaque || (isDescribed && !own), path + fieldStep(key));
+        return json === undefined ? [] : [[key, json]];
+      }),
+    );
+  }
+
+  /** An object where its keys can be names, and else a list of pairs. */
+  function convertMap(map: Map<unknown, unknown>, type: AnyType, keepsClass: boolean, path: string): unknown {
+    const types = keyAndValueTypes(type);
+    const names = Array.from(map.keys(), (key) => (key == null ? undefined : scalarText(key)));
+    const areNames = !names.includes(undefined) && new Set(names).size === map.size;
+    if (areNames && !(keepsClass && shapeOf(types.key).kind === 'any')) {
+      const values = [...map.values()];
+      return Object.fromEntries(
+        names.map((name, i) => [name, convert(values[i], types.value, keepsClass, path + fieldStep(name!)) ?? null]),
+      );
+    }
+    return Array.from(map, (pair, i) =>
+      [types.key, types.value].map((it, side) => convert(pair[side], it, keepsClass, `${path}[${i}][${side}]`) ?? null),
+    );
+  }
+
+  return convert(root, options.type ?? any, !!options.exact, '$');
+}
+
+const refusal = (path: string, reason: string): DubboError => new DubboError('invalid_argument', `${path}: ${reason}`);
+
+const sizeOf = (object: object): number =>
+  object instanceof Map || object instanceof Set ? object.size : Object.keys(object).length;
+
+const fieldsOf = ({ javaClass, message, fields, cause }: DubboError): object => ({
+  $class: javaClass,
+  message,
+  ...fields,
+  cause,
+});
+
+function classLostInJson(value: unknown): string | false {
+  if (typeof value === 'bigint') return BigInt.asIntN(64, value) === value ? 'java.lang.Long' : 'java.math.BigInteger';
+  if (typeof value === 'number') return !(Number.isFinite(value) && Math.abs(value) < 2 ** 53) && 'java.lang.Double';
+  if (value instanceof Date) return 'java.util.Date';
+  if (value instanceof Uint8Array) return 'byte[]';
+  return value instanceof Map && 'java.util.Map';
+}
+
+/** The text of a value that has no members. */
+export function scalarText(value: unknown): string | undefined {
+  if (value instanceof Date) return value.toISOString();
+  if (value instanceof Uint8Array) return toBase64(value);
+  if (Object.is(value, -0)) return '-0.0';
+  if (value == null) return 'null';
+  return typeof value !== 'object' || value instanceof Number ? `${value as string}` : undefined;
+}
+
+const isLiteral = (value: unknown): boolean =>
+  !(value instanceof Date) && (value == null || typeof value === 'boolean' || Number.isFinite(value.valueOf()));
+
+function toBase64(bytes: Uint8Array): string {
+  let text = '';
+  for (let start = 0; start < bytes.length; start += 8192)
+    text += String.fromCharCode(...bytes.subarray(start, start + 8192));
+  return btoa(text);
+}
