@@ -29,23 +29,21 @@ const NULL_CHECK = /^(java\.util\.Objects#requireNonNull|kotlin\.jvm\.internal\.
 
 const parametersOf = (descriptor: string): string[] => new SignatureParser(descriptor).method().parameters.map(erasure);
 
+/** Kotlin's constructor for default arguments ends with a mask of those that are left out, and a marker. */
+const KOTLIN_DEFAULTS = /ILkotlin\/jvm\/internal\/DefaultConstructorMarker;\)V$/;
+
 /** By field name. As Hessian does up to Dubbo 3.2, it takes the constructor with the fewest parameters. */
 export function initialValues(classes: Hierarchy, className: string): Map<string, Initial> {
-  const constructors =
-    classes
-      .get(className)
-      ?.bodies?.()
-      .filter(({ name }) => name === '<init>') ?? [];
-  const [simplest] = constructors.toSorted(
-    (a, b) => parametersOf(a.descriptor).length - parametersOf(b.descriptor).length,
-  );
+  const constructors = classes.get(className)?.bodies?.().filter(({ name }) => name === '<init>') ?? [];
+  const withDefaults = constructors.find(({ descriptor }) => KOTLIN_DEFAULTS.test(descriptor));
+  const [chosen] = withDefaults
+    ? [withDefaults]
+    : constructors.toSorted((a, b) => parametersOf(a.descriptor).length - parametersOf(b.descriptor).length);
+  if (!chosen) return new Map();
+  const args = parametersOf(chosen.descriptor).map(() => ARGUMENT);
+  if (withDefaults) args[args.length - 2] = { is: 'constant', value: -1 };
   const construction = new Construction(classes, className);
-  if (simplest)
-    construction.run(
-      simplest,
-      parametersOf(simplest.descriptor).map(() => ARGUMENT),
-      0,
-    );
+  construction.run(chosen, args, 0);
   return construction.fields;
 }
 
