@@ -8,6 +8,9 @@ import { any, typeNamed } from './types/any.ts';
 import { checkType } from './types/checks.ts';
 import type { AnyType, JavaType } from './types/java-type.ts';
 
+const ENCODE_OPTIONS = { type: ANYTHING };
+const DECODE_OPTIONS = { ...ENCODE_OPTIONS, classNames: ANYTHING, exact: ANYTHING };
+
 function resolve(type: AnyType | string = any): AnyType {
   try {
     if (typeof type === 'string') return typeNamed(type);
@@ -23,7 +26,7 @@ export function encode<In>(value: NoInfer<In>, options: { type: JavaType<unknown
 export function encode(value: unknown, options?: { type?: string | undefined }): Uint8Array<ArrayBuffer>;
 export function encode(value: unknown, options?: { type?: AnyType | string | undefined }): Uint8Array<ArrayBuffer> {
   try {
-    const type = resolve(checkOptions(options, { type: ANYTHING }).type);
+    const type = resolve(checkOptions(options, ENCODE_OPTIONS).type);
     // A copy, since the caller may transfer its buffer or hand it on.
     return writeStream((writer) => type.write(writer, value)).slice();
   } catch (error) {
@@ -42,11 +45,7 @@ export interface DecodeOptions<Out> {
 export function decode<Out = unknown>(bytes: Uint8Array, options?: DecodeOptions<Out>): Out {
   if (!ArrayBuffer.isView(bytes)) throw new DubboError('invalid_argument', 'decode takes a Uint8Array');
   try {
-    const { type, classNames, exact } = checkOptions(options, {
-      type: ANYTHING,
-      classNames: ANYTHING,
-      exact: ANYTHING,
-    });
+    const { type, classNames, exact } = checkOptions(options, DECODE_OPTIONS);
     const reader = new Reader(bytes);
     reader.classNames = classNames ?? false;
     reader.exact = !!exact;

@@ -11,7 +11,7 @@ export const ARRAY: Expected = ['an array', Array.isArray];
 /** Not a `Map` or an array, whose entries would be lost. A module's namespace will do. */
 export const OBJECT: Expected = [
   'a plain object',
-  (value) => /^.object (Object|Module)/.test(Object.prototype.toString.call(value)),
+  (value) => value?.constructor === Object || /^.object (Object|Module)/.test(Object.prototype.toString.call(value)),
 ];
 
 export const arrayOf = ([noun, fits]: Expected): Expected => [
@@ -44,7 +44,7 @@ export function checkOptions<T extends object>(
   expected: Readonly<Record<keyof T, Expected>>,
 ): Partial<T> {
   if (options == null) return {};
-  for (const key of Object.keys(check(options, OBJECT, 'options')) as (keyof T & string)[]) {
+  for (const key in check(options, OBJECT, 'options')) {
     if (!Object.hasOwn(expected, key)) throw new DubboError('invalid_argument', `unknown option ${show(key)}`);
     if (options[key] != null) check(options[key], expected[key], key);
   }

@@ -34,7 +34,11 @@ const KOTLIN_DEFAULTS = /ILkotlin\/jvm\/internal\/DefaultConstructorMarker;\)V$/
 
 /** By field name. As Hessian does up to Dubbo 3.2, it takes the constructor with the fewest parameters. */
 export function initialValues(classes: Hierarchy, className: string): Map<string, Initial> {
-  const constructors = classes.get(className)?.bodies?.().filter(({ name }) => name === '<init>') ?? [];
+  const constructors =
+    classes
+      .get(className)
+      ?.bodies?.()
+      .filter(({ name }) => name === '<init>') ?? [];
   const withDefaults = constructors.find(({ descriptor }) => KOTLIN_DEFAULTS.test(descriptor));
   const [chosen] = withDefaults
     ? [withDefaults]
