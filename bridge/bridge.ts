@@ -44,6 +44,7 @@ export function createBridge(input: BridgeOptions): Bridge {
     ...options,
     abandonedFor: limits.abandoned,
     listenerConnections: limits.listenerConnections,
+    providerThreads: limits.providerThreads,
   });
   const metrics: Metrics | undefined = options.metrics && new Metrics(router, () => gateway.sessions.size);
   const payload =

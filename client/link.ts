@@ -153,6 +153,8 @@ export class Link implements CallHolder {
         this.hello = message;
         this.#watch.stop();
         this.#watch = this.#startWatch(message.heartbeat || DEFAULT_HEARTBEAT);
+        // A page sees nothing of a message until it has all come. So much takes one heartbeat at 64 kbit/s.
+        if (message.splits) this.say({ type: 'split', size: 8 * (this.#heartbeat ?? message.heartbeat) });
         break;
       case 'authenticated':
         if (message.expiresIn) this.#events.renewIn(this, message.expiresIn * 0.75);

@@ -155,7 +155,9 @@ describe('decode', () => {
   });
 
   test('bounds the number of class definitions', () => {
-    expect(() => decode(fromHex(`${'43016190'.repeat(65_537)}60`))).toThrow('more than 65536 classes');
+    expect(() => decode(fromHex(`57${'4301619060'.repeat(65_537)}5a`))).toThrow('more than 65536 classes');
+    expect(() => decode(fromHex(`${'43016190'.repeat(8193)}60`))).toThrow('too many classes and fields');
+    expect(() => decode(fromHex(`430161d42001${'00'.repeat(8193)}60`))).toThrow('too many classes and fields');
   });
 
   test('blames the caller for a wrong type name or input', () => {

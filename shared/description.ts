@@ -5,7 +5,7 @@ import { defineService, type ServiceDefinition, type ServiceId } from './service
 import { named, typeNamed } from './types/any.ts';
 import { array } from './types/arrays.ts';
 import { declared } from './types/erased.ts';
-import type { AnyType, ObjectOptions, ObjectShape, Shape } from './types/java-type.ts';
+import type { AnyType, FieldTypes, ObjectOptions, ObjectShape, Shape } from './types/java-type.ts';
 import { list, set } from './types/lists.ts';
 import { longAsNumber, longAsString } from './types/long.ts';
 import { map } from './types/maps.ts';
@@ -41,10 +41,24 @@ export interface Description {
 const mapValues = <A, B>(record: Readonly<Record<string, A>>, change: (value: A) => B): Record<string, B> =>
   Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));
 
-export function describe(definitions: readonly ServiceDefinition[], untyped: string[]): Description {
-  const shapes = [...reachableClasses(definitions.map(({ methods }) => methods)).keys()].filter(
-    (shape) => shape.kind !== 'open',
-  );
+const filterKeys = <T>(record: Readonly<Record<string, T>>, isKept: (key: string) => boolean): Record<string, T> =>
+  Object.fromEntries(Object.entries(record).filter(([key]) => isKept(key)));
+
+export type IsHidden = (className: string, field: string) => boolean;
+
+export function describe(
+  definitions: readonly ServiceDefinition[],
+  untyped: string[],
+  isHidden?: IsHidden,
+): Description {
+  const fieldsOf = ({ className, fields }: ObjectShape): FieldTypes =>
+    filterKeys(fields, (field) => !isHidden?.(className, field));
+  const shapes = [
+    ...reachableClasses(
+      definitions.map(({ methods }) => methods),
+      fieldsOf,
+    ).keys(),
+  ].filter((shape) => shape.kind !== 'open');
   const indexes = new Map<Shape, number>(shapes.map((shape, index) => [shape, index]));
 
   function use(outer: AnyType): TypeUse {
@@ -76,15 +90,19 @@ export function describe(definitions: readonly ServiceDefinition[], untyped: str
     const name = shape.className;
     if (shape.kind === 'enum') return { name, constants: shape.constants };
     if (shape.kind === 'oneOf') return { name, members: shape.members.map(use) };
-    return { name, fields: mapValues(shape.fields, use), ...describeOptions(shape) };
+    return { name, fields: mapValues(fieldsOf(shape), use), ...describeOptions(shape.options, fieldsOf(shape)) };
   });
   return { services, classes, untyped };
 }
 
 /** Defaults go as text, which a long takes too. */
-function describeOptions({ options }: ObjectShape): { options?: ObjectOptions } {
-  const defaults = options.defaults && mapValues(options.defaults, (it) => (typeof it === 'bigint' ? `${it}` : it));
-  return Object.keys(options).length ? { options: { ...options, defaults } } : {};
+function describeOptions(options: ObjectOptions, fields: FieldTypes): { options?: ObjectOptions } {
+  const isShown = (field: string): boolean => Object.hasOwn(fields, field);
+  const defaults =
+    options.defaults &&
+    mapValues(filterKeys(options.defaults, isShown), (it) => (typeof it === 'bigint' ? `${it}` : it));
+  const sentFirst = options.sentFirst?.filter(isShown);
+  return Object.keys(options).length ? { options: { ...options, defaults, sentFirst } } : {};
 }
 
 const names: Partial<Record<Shape['kind'], string>> = {

@@ -15,6 +15,8 @@ const flagGroups: Record<string, readonly Flag[]> = {
     ['--api <source>...', 'api', 'a jar, generated module or registry with the types to check calls against'],
     ['--allow-class <name>...', 'allowClasses', 'a class or com.example.dto.* that arguments may name'],
     ['--allow-attachment <key>...', 'allowAttachments', 'an attachment that clients may send'],
+    ['--hide <field>...', 'hide', 'a field that clients neither see nor set: com.example.User#passwordHash, *#mobile'],
+    ['--trim-results', 'trimResults', 'let out only the fields that a definition names'],
   ],
   'Listening:': [
     ['--port <port>', 'port', '0 picks a free one (default: 8080)'],
@@ -29,6 +31,7 @@ const flagGroups: Record<string, readonly Flag[]> = {
     ['--allow-anonymous', 'allowAnonymous', 'serve the network without authentication'],
     ['--jwt-key-file <file>', 'jwt.keyFile', 'a public key in PEM, a JWKS or an HMAC secret'],
     ['--jwt-key-env <variable>', 'jwt.keyEnv', 'the environment variable that holds that key'],
+    ['--jwt-key-encoding <name>', 'jwt.keyEncoding', 'base64, if an HMAC secret is bytes written that way'],
     ['--jwt-jwks <url>', 'jwt.jwks', 'the address of a JWKS'],
     ['--jwt-algorithm <name>...', 'jwt.algorithms', 'an algorithm to accept, such as RS256; needed with a key'],
     ['--jwt-issuer <issuer>...', 'jwt.issuer', 'an issuer to accept'],

@@ -1,21 +1,20 @@
 import { INSTANCE_ATTACHMENT } from '../../shared/calls/callers.ts';
 import { findMethod } from '../../shared/calls/dispatch.ts';
 import type { Listener } from '../../shared/calls/listeners.ts';
-import { at, DubboError, toDubboError, ValueError } from '../../shared/errors.ts';
+import { DubboError, messageOf, toDubboError } from '../../shared/errors.ts';
 import { Reader } from '../../shared/hessian/reader.ts';
-import { skipValue } from '../../shared/hessian/skip.ts';
 import { any } from '../../shared/types/any.ts';
 import { type AnyType, shapeOf } from '../../shared/types/java-type.ts';
 import type { Methods } from '../../shared/types/methods.ts';
-import { isThrowable } from '../../shared/types/throwable.ts';
-import { readText } from '../../shared/wire/failures.ts';
+import { parseDescriptor } from '../../shared/wire/descriptor.ts';
 import * as wire from '../../shared/wire/frame.ts';
-import { readHead, skipArguments, writeAttachments } from '../../shared/wire/request.ts';
-import { buildError, buildResult, EXCEPTION, NOTHING, VALUE } from '../../shared/wire/response.ts';
+import { type RequestHead, readHead, writeAttachments } from '../../shared/wire/request.ts';
+import { buildError } from '../../shared/wire/response.ts';
+import { endOfValues, TRUSTED } from '../rewrite/scanner.ts';
+import { just, type Steps } from '../support/steps.ts';
+import { checkedReply, type Question } from './callback-reply.ts';
 import type { Caller } from './caller.ts';
 import type { Signature } from './inspect/signatures.ts';
-import { WalkReader } from './inspect/walk/walk-reader.ts';
-import type { Walker } from './inspect/walk/walker.ts';
 import { publicMessage } from './report-failure.ts';
 import type { GatewayContext } from './shared-by-sockets.ts';
 
@@ -24,14 +23,9 @@ const FORGET_AFTER = 60_000;
 const MAX_UNANSWERED = 1000;
 /** Java may never let go of a listener, and then each time that it was passed is kept for as long as its socket. */
 const MAX_REGISTRATIONS = 10_000;
-const MAX_MESSAGE = 1000;
-/** Those that Java can build from a message alone, and that run no code of an application's. */
-const PLAIN_EXCEPTION = /^java\.lang\.(Runtime|IllegalArgument|IllegalState|UnsupportedOperation)Exception$/;
 
-interface Unanswered {
-  readonly providerId: wire.RequestId;
+interface Unanswered extends Question {
   readonly listener: number;
-  readonly result: Walker;
   readonly reply: (response: Uint8Array) => void;
   readonly since: number;
 }
@@ -68,28 +62,20 @@ export class CallbackRelay {
       parameter,
       owner: this,
       serve: (request, reply) => this.#forward(request, id, methods, signature, reply),
-      lost: (error) =>
-        this.#caller.say({
-          type: 'lost',
-          listener: id,
-          code: error.code,
-          message: publicMessage(error, this.#context),
-        }),
+      lost: (error) => {
+        const message = publicMessage(error, this.#context);
+        this.#caller.deliver(
+          just(() => this.#caller.say({ type: 'lost', listener: id, code: error.code, message })),
+          0,
+        );
+      },
     };
   }
 
-  onResponse(frame: wire.Frame): boolean {
+  /** Nothing if the frame answers no callback. */
+  onResponse(frame: wire.Frame): Steps | undefined {
     const asked = this.#unanswered.get(frame.idLow);
-    if (!asked || asked.listener !== (frame.idHigh | 0)) return false;
-    this.#unanswered.delete(frame.idLow);
-    try {
-      asked.reply(this.#checked(frame, asked));
-    } catch (error) {
-      const { message } = toDubboError(at('result', error), 'bad_response');
-      this.#caller.warn(`a listener's reply was dropped: ${message}`);
-      asked.reply(buildError(asked.providerId, 70, message));
-    }
-    return true;
+    return asked?.listener === (frame.idHigh | 0) ? this.#answer(frame, asked) : undefined;
   }
 
   sweep(): void {
@@ -118,57 +104,59 @@ export class CallbackRelay {
     if (this.#unanswered.size >= MAX_UNANSWERED) throw new Error('the listener does not answer');
     const reader = new Reader(request.bytes, wire.HEADER_LENGTH);
     const head = readHead(reader);
-    skipArguments(reader, head.descriptor);
+    const definition = findMethod(methods, head.method, head.descriptor)?.[1];
     const id = { idHigh: listener, idLow: (this.#counter = (this.#counter + 1) >>> 0) };
-    const twoWay = request.flags & wire.TWO_WAY;
-    if (twoWay) {
-      const resultType: AnyType = findMethod(methods, head.method, head.descriptor)?.[1].result ?? any;
-      const providerId = { idHigh: request.idHigh, idLow: request.idLow };
+    if (request.flags & wire.TWO_WAY) {
       this.#unanswered.set(id.idLow, {
-        providerId,
+        providerId: { idHigh: request.idHigh, idLow: request.idLow },
         listener,
-        result: walkers.of(resultType, 'parameter'),
+        result: { walkers, parameters: [walkers.of(definition?.result ?? any, 'parameter')], pathOf: () => 'result' },
         reply,
         since: performance.now(),
       });
     }
-    this.#caller.write(
-      wire.buildFrame(wire.REQUEST | twoWay, 0, id, (writer) => {
-        writer.raw(request.bytes.subarray(wire.HEADER_LENGTH, reader.position));
-        writeAttachments(writer, { path: head.service, [INSTANCE_ATTACHMENT]: `${listener}` });
-      }),
-    );
+    const steps = this.#deliver(request, id, head, reader.position, definition?.parameters ?? []);
+    this.#caller.deliver(steps, request.bytes.length);
   }
 
-  /** A reply is as little trusted as a request: a value is walked, and an exception is written afresh. */
-  #checked(frame: wire.Frame, { providerId, result }: Unanswered): Uint8Array {
-    if (frame.isOversized || (frame.flags & wire.SERIALIZATION) !== wire.HESSIAN2)
-      throw new ValueError('too large, or not hessian2');
-    if (frame.status !== wire.STATUS_OK)
-      return buildError(providerId, 70, readText(frame)?.slice(0, MAX_MESSAGE) ?? 'the listener failed');
-    const reader = new WalkReader(frame.bytes, wire.HEADER_LENGTH, this.#context.options.limits);
-    const outcome = reader.int() % 3;
-    if (outcome === EXCEPTION) return buildResult(providerId, EXCEPTION, any, plainException(reader));
-    const start = reader.position;
-    if (outcome === VALUE) result.read(reader);
-    return wire.buildFrame(0, wire.STATUS_OK, providerId, (writer) => {
-      writer.int(outcome === VALUE ? VALUE : NOTHING);
-      writer.raw(frame.bytes.subarray(start, reader.position));
-    });
+  *#deliver(
+    { bytes, flags }: wire.Frame,
+    id: wire.RequestId,
+    head: RequestHead,
+    start: number,
+    types: readonly AnyType[],
+  ): Steps {
+    try {
+      const end = yield* endOfValues(bytes, start, parseDescriptor(head.descriptor).length, TRUSTED);
+      const args = yield* this.#context.guard.outward(bytes.subarray(start, end), types, false);
+      this.#caller.write(
+        wire.buildFrame(wire.REQUEST | (flags & wire.TWO_WAY), 0, id, (writer) => {
+          writer.raw(bytes.subarray(wire.HEADER_LENGTH, start));
+          writer.raw(args);
+          writeAttachments(writer, { path: head.service, [INSTANCE_ATTACHMENT]: `${id.idHigh}` });
+        }),
+      );
+    } catch (error) {
+      this.#context.log.event(this.#caller, 'callback was dropped', messageOf(error));
+      this.#settle(id, ({ providerId }) => buildError(providerId, 70, messageOf(error)));
+    }
   }
-}
 
-/** Keeps the class and the message of what a listener threw. The rest is stepped over, since references could make it huge. */
-function plainException(reader: Reader): DubboError {
-  const definition = reader.peek() === 'object' && reader.enter(skipValue, null) && reader.objectHeader();
-  if (!definition || !isThrowable(definition)) throw new ValueError('what was thrown is no Throwable');
-  let message = '';
-  for (const field of definition.fields) {
-    if (field === 'detailMessage' && reader.peek() === 'string') message = reader.string();
-    else skipValue(reader);
+  *#answer(frame: wire.Frame, asked: Unanswered): Steps {
+    let response: Uint8Array;
+    try {
+      response = yield* checkedReply(frame, asked, this.#context, this.#caller);
+    } catch (error) {
+      const { message } = toDubboError(error, 'bad_response');
+      this.#caller.warn(`a listener's reply was dropped: ${message}`);
+      response = buildError(asked.providerId, 70, message);
+    }
+    this.#settle(frame, () => response);
   }
-  const { name } = definition;
-  if (PLAIN_EXCEPTION.test(name))
-    return new DubboError('remote_exception', message.slice(0, MAX_MESSAGE), { javaClass: name });
-  return new DubboError('remote_exception', `${name}: ${message}`.slice(0, MAX_MESSAGE));
+
+  #settle({ idLow }: wire.RequestId, response: (asked: Unanswered) => Uint8Array): void {
+    const asked = this.#unanswered.get(idLow);
+    this.#unanswered.delete(idLow);
+    asked?.reply(response(asked));
+  }
 }

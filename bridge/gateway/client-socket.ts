@@ -1,19 +1,19 @@
 import type { IncomingMessage } from 'node:http';
 import type { WebSocket } from 'ws';
 import { type ErrorCode, messageOf } from '../../shared/errors.ts';
-import { sendBatched } from '../../shared/wire/batch.ts';
 import type { Frame } from '../../shared/wire/frame.ts';
 import type { BridgeMessage } from '../../shared/wire/socket-protocol.ts';
 import { FrameSplitter } from '../../shared/wire/splitter.ts';
+import { just, type Steps } from '../support/steps.ts';
 import type { Peer } from './call-log.ts';
 import type { ByteBudget } from './limits/byte-budget.ts';
+import { Lane, type Task, type Turns } from './limits/lane.ts';
 import type { GatewayContext } from './shared-by-sockets.ts';
+import { SocketWriter } from './socket-writer.ts';
 
 const MAX_TEXT = 32_768;
 /** A masked control frame's header. */
 const CONTROL_HEADER = 6;
-/** About what Node keeps for each write that waits, beside its bytes. */
-const WRITE_OVERHEAD = 512;
 const closeCodes: Partial<Record<ErrorCode, number>> = { bad_request: 1002, overloaded: 1013, unauthenticated: 1008 };
 
 export interface SocketHost {
@@ -21,6 +21,7 @@ export interface SocketHost {
   readonly unfinished: ByteBudget<ClientSocket>;
   readonly backlog: ByteBudget<ClientSocket>;
   readonly maxBacklog: number;
+  readonly turns: Turns;
   /** Has `flush` called once this turn's replies are in. */
   flushSoon(socket: ClientSocket): void;
 }
@@ -41,62 +42,82 @@ export abstract class ClientSocket implements Peer {
   readonly #host: SocketHost;
   readonly #socket: WebSocket;
   readonly #splitter: FrameSplitter;
-  #outbox: Uint8Array[] = [];
-  #waitingWrites = 0;
-  /** The messages that arrived during a pause, and have not been read since. */
-  #held: [data: Buffer, isBinary: boolean][] | undefined;
-  #isPaused = false;
+  readonly #writer: SocketWriter;
+  /** Its messages, and what providers send it. Each keeps its order, and neither holds up other sockets. */
+  readonly #incoming: Lane;
+  #outgoing: Lane | undefined;
+  /** The frame that is being dealt with. */
+  #frame: Frame | undefined;
   /** Bytes of a WebSocket message that has not ended, to within one chunk. */
   #partialMessage = 0;
   #messageEnded = false;
   #silentFor = 0;
+  /** How long data has been arriving with nothing sent back. */
+  #receivingFor = 0;
   #closed = false;
 
   constructor(host: SocketHost, { socket, request, address }: Arrival) {
+    const { payload, heartbeat } = host.context.options;
     this.address = address;
     this.#host = host;
     this.#socket = socket;
-    this.#splitter = new FrameSplitter(host.context.options.payload, (frame) => this.#closed || this.onFrame(frame));
-    socket.on('message', (data: Buffer, isBinary) => this.#onMessage(data, isBinary));
+    this.#splitter = new FrameSplitter(payload, (frame) => (this.#frame = frame));
+    this.#writer = new SocketWriter(socket, heartbeat);
+    this.#incoming = new Lane(host.turns, () => this.#onIncomingChange());
+    socket.on('message', (data: Buffer, isBinary) => {
+      this.#messageEnded = true;
+      this.#next(this.#read(data, isBinary), data.length);
+    });
     socket.on('ping', (data) => this.#onControl(data, true));
     socket.on('pong', (data) => this.#onControl(data, false));
     socket.on('error', (error) => this.close('bad_request', error.message));
-    socket.on('close', () => this.#end());
+    // What it sent before it left, such as a one-way call, is still read.
+    socket.on('close', () => this.#next(just(() => this.#end())));
     // After the WebSocket's own listener, which does not tell how much it is holding.
     request.socket.on('data', (chunk: Buffer) => this.#afterData(chunk));
   }
 
-  protected abstract onFrame(frame: Frame): void;
-  protected abstract onText(text: string): void;
+  /** The messages that follow wait for what these return. */
+  protected abstract onFrame(frame: Frame): Steps | undefined;
+  protected abstract onText(text: string): Promise<void> | undefined;
   protected abstract onEnd(): void;
 
   /** Nothing waits to be read or sent. */
   get isIdle(): boolean {
-    return !this.#isPaused && !this.#socket.bufferedAmount;
+    return !this.#incoming.isBusy && !this.isDelivering && !this.#socket.bufferedAmount;
+  }
+
+  get isDelivering(): boolean {
+    return this.#outgoing?.isBusy ?? false;
+  }
+
+  deliver(steps: Steps, bytes: number): void {
+    if (!this.#closed) (this.#outgoing ??= new Lane(this.#host.turns, () => this.#checkBacklog())).add(steps, bytes);
   }
 
   write(frame: Uint8Array): void {
-    if (!this.#closed && this.#outbox.push(frame) === 1) this.#host.flushSoon(this);
+    if (!this.#closed && this.#writer.add(frame)) this.#host.flushSoon(this);
   }
 
   say(message: BridgeMessage): void {
     if (this.#closed) return;
-    this.#send(JSON.stringify(message));
-    this.#checkBacklog();
+    this.#writer.send(JSON.stringify(message));
+    this.#afterSending();
   }
 
   flush(): void {
-    const frames = this.#outbox;
-    this.#outbox = [];
-    sendBatched(frames, (bytes) => this.#send(bytes));
-    this.#checkBacklog();
+    this.#writer.flush();
+    this.#afterSending();
   }
 
   /** The gateway calls this at short intervals. */
   sweep(elapsed: number): void {
     const { heartbeat } = this.#host.context.options;
     const wasSilentFor = this.#silentFor;
-    this.#silentFor += elapsed;
+    // While its messages wait, it is the bridge that does not listen.
+    this.#silentFor = this.#incoming.isBusy ? 0 : wasSilentFor + elapsed;
+    if (wasSilentFor >= heartbeat) this.#receivingFor = 0;
+    else if (!wasSilentFor && (this.#receivingFor += elapsed) > elapsed) this.say({ type: 'receiving' });
     this.#checkBacklog();
     // Browsers answer a ping even while their scripts are frozen.
     if (this.#silentFor > 4 * heartbeat) this.drop('it went silent');
@@ -121,39 +142,64 @@ export abstract class ClientSocket implements Peer {
     this.#end();
   }
 
-  /** Holds back the messages that follow, in their order, until `resume`. */
-  protected pause(): void {
-    this.#isPaused = true;
-    this.#socket.pause();
+  /** Holds back the messages that follow, in their order. */
+  protected holdUntil(verdict: Promise<void>): void {
+    this.#next(waitFor(verdict));
   }
 
-  protected resume(): void {
-    this.#isPaused = false;
-    // One of them may pause the socket again.
-    while (!this.#isPaused && this.#held?.length) this.#onMessage(...this.#held.shift()!);
-    if (!this.#isPaused) this.#socket.resume();
+  #next(task: Task, bytes = 0): void {
+    if (!this.#closed) this.#incoming.add(task, bytes);
   }
 
-  #send(data: Uint8Array | string): void {
-    if (!this.#socket.bufferedAmount) return this.#socket.send(data);
-    // A small reply is a view of a provider's whole chunk, which it must not keep alive while it waits.
-    const isView = typeof data !== 'string' && data.buffer.byteLength > 2 * data.length;
-    this.#waitingWrites++;
-    this.#socket.send(isView ? data.slice() : data, () => this.#waitingWrites--);
+  protected splitAt(size: number): void {
+    this.#writer.splitAt(size);
+  }
+
+  *#read(data: Buffer, isBinary: boolean): Task {
+    try {
+      if (!isBinary) {
+        if (data.length > MAX_TEXT) throw new Error(`a text message is over ${MAX_TEXT} bytes`);
+        const verdict = this.onText(data.toString());
+        if (verdict) yield verdict;
+      }
+      for (let position = 0; isBinary && position < data.length; ) {
+        if (position) yield;
+        position = this.#splitter.take(data, position);
+        const steps = this.#frame && this.onFrame(this.#frame);
+        if (steps) yield* steps;
+        this.#frame = undefined;
+      }
+    } catch (error) {
+      this.close('bad_request', messageOf(error));
+    }
+  }
+
+  #onIncomingChange(): void {
+    if (this.#closed) return;
+    if (this.#incoming.isBusy) this.#socket.pause();
+    else this.#socket.resume();
+    this.#countUnfinished();
   }
 
   #end(): void {
     if (this.#closed) return;
     this.#closed = true;
-    this.#outbox = [];
+    this.#writer.discard();
+    this.#incoming.clear();
+    this.#outgoing?.clear();
     this.#host.unfinished.set(this, 0);
     this.#host.backlog.set(this, 0);
     this.onEnd();
   }
 
+  #afterSending(): void {
+    this.#receivingFor = 0;
+    this.#checkBacklog();
+  }
+
   #checkBacklog(): void {
     if (this.#closed) return;
-    const waiting = this.#socket.bufferedAmount + this.#waitingWrites * WRITE_OVERHEAD;
+    const waiting = this.#writer.backlog + (this.#outgoing?.bytes ?? 0);
     if (waiting > this.#host.maxBacklog) this.drop('it does not read its replies (limits.backlog)');
     else this.#host.backlog.set(this, waiting);
   }
@@ -168,22 +214,17 @@ export abstract class ClientSocket implements Peer {
     this.#silentFor = 0;
     this.#partialMessage = this.#messageEnded ? 0 : this.#partialMessage + chunk.length;
     this.#messageEnded = false;
-    if (!this.#closed)
-      this.#host.unfinished.set(this, Math.max(this.#partialMessage, 0) + (this.#splitter.partial?.length ?? 0));
+    if (!this.#closed) this.#countUnfinished();
   }
 
-  #onMessage(data: Buffer, isBinary: boolean): void {
-    this.#messageEnded = true;
-    if (this.#closed) return;
-    if (this.#isPaused) return void (this.#held ??= []).push([data, isBinary]);
-    try {
-      if (isBinary) this.#splitter.push(data);
-      else if (data.length > MAX_TEXT) this.close('bad_request', `a text message is over ${MAX_TEXT} bytes`);
-      else this.onText(data.toString());
-    } catch (error) {
-      this.close('bad_request', messageOf(error));
-    }
+  #countUnfinished(): void {
+    const partialFrame = (this.#splitter.partial?.length ?? 0) + (this.#frame?.bytes.length ?? 0);
+    this.#host.unfinished.set(this, Math.max(this.#partialMessage, 0) + Math.max(partialFrame, this.#incoming.bytes));
   }
+}
+
+function* waitFor(promise: Promise<void>): Task {
+  yield promise;
 }
 
 /** A close frame has room for 123 bytes. */

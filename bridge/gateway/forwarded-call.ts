@@ -1,13 +1,14 @@
 import { Call, DEFAULT_TIMEOUT, type Request } from '../../shared/calls/call.ts';
-import { type DubboError, type ErrorCode, toDubboError } from '../../shared/errors.ts';
+import { DubboError, type ErrorCode, toDubboError } from '../../shared/errors.ts';
 import { Reader } from '../../shared/hessian/reader.ts';
 import { any } from '../../shared/types/any.ts';
-import { isException } from '../../shared/wire/failures.ts';
-import { type Frame, HEADER_LENGTH, type RequestId, setInt32 } from '../../shared/wire/frame.ts';
+import type { AnyType } from '../../shared/types/java-type.ts';
+import { isException, isNothing, MAX_DECODED_EXCEPTION } from '../../shared/wire/failures.ts';
+import { buildFrame, type Frame, HEADER_LENGTH, type RequestId, STATUS_OK, setInt32 } from '../../shared/wire/frame.ts';
+import type { Steps } from '../support/steps.ts';
 import type { FailedCall } from './call-log.ts';
 import type { Caller } from './caller.ts';
 import type { Quota } from './limits/quotas.ts';
-import { withoutStackTraces } from './policy/stack-traces.ts';
 import { reportFailure, seenByClient } from './report-failure.ts';
 import type { GatewayContext } from './shared-by-sockets.ts';
 
@@ -26,9 +27,11 @@ export class ForwardedCall extends Call {
   readonly #owner: CallOwner;
   readonly #clientId: RequestId;
   readonly #quota: Quota | undefined;
+  readonly #resultType: AnyType;
 
-  constructor(request: Request, clientId: RequestId, owner: CallOwner, quota: Quota | undefined) {
+  constructor(request: Request, clientId: RequestId, owner: CallOwner, quota: Quota | undefined, resultType: AnyType) {
     super(request);
+    this.#resultType = resultType;
     this.#owner = owner;
     this.#clientId = clientId;
     this.#quota = quota;
@@ -49,17 +52,10 @@ export class ForwardedCall extends Call {
     const { context, caller } = this.#owner;
     const threw = frame !== undefined && isException(frame);
     if (threw) context.log.failure(caller, this.#asFailed(), () => exceptionIn(frame));
-    if (threw && !context.options.exposeErrors) {
-      try {
-        caller.write(withoutStackTraces(frame, this.#clientId));
-      } catch (error) {
-        return this.onFailure(toDubboError(error, 'bad_response', true));
-      }
-    } else if (frame) {
-      setInt32(frame.bytes, 4, this.#clientId.idHigh);
-      setInt32(frame.bytes, 8, this.#clientId.idLow);
-      caller.write(frame.bytes);
-    }
+    const mustLoseStackTraces = threw && !context.options.exposeErrors;
+    if (frame && (mustLoseStackTraces || context.guard.filtersResults || caller.isDelivering))
+      caller.deliver(this.#guarded(frame, mustLoseStackTraces), frame.bytes.length);
+    else if (frame) this.#passOn(frame);
     this.#finish(threw ? 'remote_exception' : 'ok');
   }
 
@@ -67,6 +63,26 @@ export class ForwardedCall extends Call {
     const error = seenByClient(failure);
     reportFailure(this.#owner.context, this.#owner.caller, this.#asFailed(), error);
     this.#finish(error.code);
+  }
+
+  #passOn({ bytes }: Frame): void {
+    setInt32(bytes, 4, this.#clientId.idHigh);
+    setInt32(bytes, 8, this.#clientId.idLow);
+    this.#owner.caller.write(bytes);
+  }
+
+  /** A reply that cannot be read might hold anything, so it does not pass. */
+  *#guarded(frame: Frame, mustLoseStackTraces: boolean): Steps {
+    const { context, caller } = this.#owner;
+    const body = frame.bytes.subarray(HEADER_LENGTH);
+    const types = isException(frame) || isNothing(frame) ? [] : [any, this.#resultType];
+    try {
+      const guarded = yield* context.guard.outward(body, types, mustLoseStackTraces);
+      if (guarded === body) this.#passOn(frame);
+      else caller.write(buildFrame(0, STATUS_OK, this.#clientId, (writer) => writer.raw(guarded)));
+    } catch (error) {
+      reportFailure(context, caller, this.#asFailed(), toDubboError(error, 'bad_response', true));
+    }
   }
 
   #asFailed(): FailedCall {
@@ -86,7 +102,9 @@ export class ForwardedCall extends Call {
   }
 }
 
-function exceptionIn({ bytes }: Frame): DubboError {
+function exceptionIn({ bytes, bodyLength }: Frame): DubboError {
+  if (bodyLength > MAX_DECODED_EXCEPTION)
+    return new DubboError('remote_exception', `an exception of ${bodyLength} bytes`);
   try {
     return toDubboError(any.read(new Reader(bytes, HEADER_LENGTH + 1)), 'bad_response', true);
   } catch (error) {

@@ -1,12 +1,16 @@
 import { type Request, waitingFor } from '../../shared/calls/call.ts';
 import { LISTENER_ATTACHMENT, type Listener } from '../../shared/calls/listeners.ts';
 import { DubboError, show, toDubboError } from '../../shared/errors.ts';
+import { Reader } from '../../shared/hessian/reader.ts';
+import { any } from '../../shared/types/any.ts';
 import { type Frame, type RequestId, TWO_WAY } from '../../shared/wire/frame.ts';
-import type { Authorize } from './access/identity.ts';
+import { readArguments } from '../../shared/wire/request.ts';
+import type { Steps } from '../support/steps.ts';
+import type { Authorize, CallInfo } from './access/identity.ts';
 import { CallbackRelay } from './callback-relay.ts';
 import type { Caller } from './caller.ts';
 import { type CallOwner, ForwardedCall } from './forwarded-call.ts';
-import type { Inspected } from './inspect/inspector.ts';
+import type { Amend, Inspected } from './inspect/inspector.ts';
 import type { Signature } from './inspect/signatures.ts';
 import type { NameSponsor } from './limits/name-budget.ts';
 import { TokenBucket } from './limits/token-bucket.ts';
@@ -23,44 +27,50 @@ export class Forwarder implements CallOwner, NameSponsor {
   inFlight = 0;
   callbacks: CallbackRelay | undefined;
   nameAllowance: TokenBucket | undefined;
+  readonly #onIdleFrame: () => void;
   #lastCounter = -1;
   #oneWayRate: TokenBucket | undefined;
 
-  constructor(context: GatewayContext, caller: Caller) {
+  /** `onIdleFrame` hears of each frame that reaches no provider. */
+  constructor(context: GatewayContext, caller: Caller, onIdleFrame: () => void) {
+    this.#onIdleFrame = onIdleFrame;
     this.context = context;
     this.caller = caller;
   }
 
-  /** Whether the request was taken on. One that was not has been answered. */
-  onRequest(frame: Frame): boolean {
+  *onRequest(frame: Frame): Steps {
     const { context, caller } = this;
     const oneWay = !(frame.flags & TWO_WAY);
     let call: ForwardedCall;
     let inspected: Inspected;
     try {
       this.#checkCaller(oneWay);
-      context.names.sponsor = this;
-      inspected = context.inspector.inspect(frame);
+      inspected = yield* context.names.onBehalfOf(this, context.inspector.inspect(frame, this.#amend));
       const request = this.#toRequest(inspected, oneWay, this.#keptId(frame));
-      call = new ForwardedCall(request, frame, this, context.quotas.charge(caller.subject, caller.address));
+      call = new ForwardedCall(
+        request,
+        frame,
+        this,
+        context.quotas.charge(caller.subject, caller.address),
+        inspected.signature.definition?.result ?? any,
+      );
     } catch (thrown) {
       const error = toDubboError(thrown, 'bad_request');
       context.observe?.(undefined, error.code, 0);
       reportFailure(context, caller, { id: frame, oneWay }, error);
-      return false;
+      return this.#onIdleFrame();
     }
     // The client may not have the definition that gave the call its timeout.
     if (!inspected.attachments.timeout && call.request.timeout) call.retime(call.request.timeout);
     const { authorize } = context.options;
     if (authorize) void this.#authorizeAndSend(authorize, call, inspected.signature);
     else context.router.send(call);
-    return true;
   }
 
-  /** Whether the frame answered a callback. */
-  onResponse(frame: Frame): boolean {
-    this.context.names.sponsor = this;
-    return this.callbacks?.onResponse(frame) ?? false;
+  onResponse(frame: Frame): Steps | undefined {
+    const steps = this.callbacks?.onResponse(frame);
+    if (!steps) this.#onIdleFrame();
+    return steps && this.context.names.onBehalfOf(this, steps);
   }
 
   /** Its calls run on, and count against its identity until they end. */
@@ -68,6 +78,9 @@ export class Forwarder implements CallOwner, NameSponsor {
     this.callbacks?.close();
     this.callbacks = undefined;
   }
+
+  readonly #amend: Amend = (signature, args, misfit) =>
+    this.context.guard.inward(signature, args, misfit, this.context.bindings.of(signature), this.caller);
 
   #checkCaller(oneWay: boolean): void {
     const { calls, oneWayRate } = this.context.options.limits;
@@ -109,31 +122,41 @@ export class Forwarder implements CallOwner, NameSponsor {
     const timeout = sent.timeout
       ? Math.min(sent.timeout, context.options.limits.timeout)
       : signature.definition?.timeout;
-    return { method: signature.method(sent.idempotent, oneWay), args, attachments, timeout, listeners, id };
+    const method = signature.method(sent.idempotent, oneWay);
+    const origin = { holder: caller.holder, isAlone: !this.inFlight };
+    return { method, args, attachments, timeout, listeners, id, origin };
   }
 
   async #authorizeAndSend(authorize: Authorize, call: ForwardedCall, signature: Signature): Promise<void> {
     const { deadlines, router } = this.context;
     const { identity, address } = this.caller;
-    const { method, attachments } = call.request;
-    const { name: service, version, group } = method.service;
-    const types = signature.parameters.map(({ type }) => type.javaName());
     call.passTo(AUTHORIZING);
     deadlines.watch(call);
     try {
-      const isAllowed = await authorize(identity, {
-        service,
-        version,
-        group,
-        method: method.name,
-        types,
-        attachments: { ...attachments },
-        address,
-      });
+      const isAllowed = await authorize(identity, callInfo(call.request, signature, address));
       if (isAllowed !== true) call.fail('forbidden', 'the call is not authorized');
     } catch (cause) {
       call.fail('forbidden', 'the call could not be authorized', cause);
     }
     if (!call.settled) router.send(call);
   }
+}
+
+function callInfo({ method, attachments, args }: Request, { parameters }: Signature, address: string): CallInfo {
+  const { name: service, version, group } = method.service;
+  const types = parameters.map(({ type }) => type);
+  const info = {
+    service,
+    version,
+    group,
+    method: method.name,
+    types: types.map((type) => type.javaName()),
+    attachments: { ...attachments },
+    address,
+  };
+  let decoded: unknown[] | undefined;
+  // Not enumerable, so that a hook which logs or copies the call decodes nothing.
+  return Object.defineProperty(info, 'args', {
+    get: () => (decoded ??= readArguments(new Reader(args), types)),
+  }) as typeof info & CallInfo;
 }

@@ -8,21 +8,18 @@ import { DEFAULT_PAYLOAD } from '../../shared/wire/frame.ts';
 import { FIRST_ID_PREFIX, type Router } from '../router/router.ts';
 import { addressList, isLoopback } from '../support/ip-addresses.ts';
 import type { Logger } from '../support/logger.ts';
-import { AttachmentPolicy } from './access/attachments.ts';
 import { clientAddress } from './access/client-address.ts';
 import { Credentials } from './access/credentials.ts';
-import { Exposure } from './access/exposure.ts';
 import type { Authenticate } from './access/identity.ts';
 import { jwtAuthenticator } from './access/jwt.ts';
 import { originCheck } from './access/origins.ts';
 import { CallLog } from './call-log.ts';
 import { type ClientSocket, closeReason } from './client-socket.ts';
-import { Inspector } from './inspect/inspector.ts';
-import { Signatures } from './inspect/signatures.ts';
 import { ByteBudget } from './limits/byte-budget.ts';
-import { NameBudget } from './limits/name-budget.ts';
+import { Turns } from './limits/lane.ts';
 import { Quotas } from './limits/quotas.ts';
 import type { GatewayOptions } from './options.ts';
+import { protectionsFor } from './protections.ts';
 import { Session, type SessionHost } from './session.ts';
 import type { CallObserver, GatewayContext } from './shared-by-sockets.ts';
 
@@ -41,6 +38,7 @@ export class Gateway implements SessionHost {
   readonly unfinished: ByteBudget<ClientSocket>;
   readonly backlog: ByteBudget<ClientSocket>;
   readonly maxBacklog: number;
+  readonly turns = new Turns();
   isClosing = false;
   readonly #server: WebSocketServer;
   readonly #authenticate: Authenticate | undefined;
@@ -55,20 +53,10 @@ export class Gateway implements SessionHost {
     const { limits, payload } = options;
     if (options.authenticate && options.jwt)
       throw new DubboError('invalid_argument', 'give authenticate or jwt, not both');
-    const exposure = new Exposure(options.expose, options.definitions);
-    const names = new NameBudget(limits.names);
-    const inspector = new Inspector(
-      new Signatures(exposure, options.allowClasses, names),
-      new AttachmentPolicy(options.allowAttachments, Object.keys(options.claims)),
-      { ...limits, payload },
-    );
-    const quotas = new Quotas(limits);
     this.context = {
+      ...protectionsFor(options, logger),
       options,
-      exposure,
-      inspector,
-      names,
-      quotas,
+      quotas: new Quotas(limits),
       router,
       deadlines: new Deadlines(),
       log: new CallLog(logger),
@@ -128,7 +116,6 @@ export class Gateway implements SessionHost {
 
   remove(session: Session): void {
     this.sessions.delete(session);
-    this.context.names.sponsor = undefined;
   }
 
   /** Tells clients to move, and resolves once they have, or their calls have finished, or `timeout` has passed. */

@@ -35,6 +35,12 @@ export const gatewaySchema = z.object({
   authorize: hook<Authorize>(),
   /** Attachments that the bridge fills from the identity: `{ 'user-id': 'sub' }`. */
   claims: z.record(z.string(), z.string()).default({}),
+  /** Claims that the bridge writes into arguments: `{ 'com.example.Orders#list': { 'args[0]': 'userId' } }`. */
+  bind: z.record(z.string(), z.record(z.string(), z.string().min(1))).default({}),
+  /** Fields that clients neither see nor set: `com.example.User#passwordHash`, `*#mobile`. */
+  hide: z.array(z.string()).default([]),
+  /** Lets out only the fields that a definition names. */
+  trimResults: z.boolean().default(false),
   /** The proxies whose `X-Forwarded-For` counts. */
   trustProxies: z.array(z.string()).default([]),
   /** Open sockets. */

@@ -1,6 +1,8 @@
 import * as wire from '../../shared/wire/frame.ts';
 import type { Attachments } from '../../shared/wire/request.ts';
 import { type ClientMessage, parseMessage } from '../../shared/wire/socket-protocol.ts';
+import type { Steps } from '../support/steps.ts';
+import { networkOf } from './access/client-address.ts';
 import type { Credentials } from './access/credentials.ts';
 import type { Identity } from './access/identity.ts';
 import type { Caller } from './caller.ts';
@@ -25,6 +27,7 @@ export class Session extends ClientSocket implements Caller {
   readonly #host: SessionHost;
   readonly #calls: Forwarder;
   readonly #credentials: Credentials | undefined;
+  #network: string | undefined;
   #allowance: TokenBucket | undefined;
   #warned: Set<string> | undefined;
   #wasAskedToMove = false;
@@ -34,10 +37,10 @@ export class Session extends ClientSocket implements Caller {
     const { payload, heartbeat, limits } = host.context.options;
     this.idPrefix = idPrefix;
     this.#host = host;
-    this.#calls = new Forwarder(host.context, this);
+    this.#calls = new Forwarder(host.context, this, () => this.#spend(1));
     this.#credentials = credentials;
-    this.say({ type: 'hello', version: 1, idPrefix, payload, calls: limits.calls, heartbeat });
-    if (credentials) void this.#authenticate(credentials, undefined);
+    this.say({ type: 'hello', version: 1, idPrefix, payload, calls: limits.calls, heartbeat, splits: true });
+    if (credentials) this.holdUntil(this.#authenticate(credentials, undefined));
   }
 
   get identity(): Identity | undefined {
@@ -46,6 +49,10 @@ export class Session extends ClientSocket implements Caller {
 
   get subject(): string | undefined {
     return this.#credentials?.subject;
+  }
+
+  get holder(): string {
+    return this.#credentials?.holder ?? (this.#network ??= networkOf(this.address));
   }
 
   get identityAttachments(): Attachments | undefined {
@@ -86,20 +93,21 @@ export class Session extends ClientSocket implements Caller {
   }
 
   /** No event of a client's is forwarded: Dubbo 2 deserializes one with no check at all. */
-  protected onFrame(frame: wire.Frame): void {
+  protected onFrame(frame: wire.Frame): Steps | undefined {
+    if (!(frame.flags & wire.EVENT))
+      return frame.flags & wire.REQUEST ? this.#calls.onRequest(frame) : this.#calls.onResponse(frame);
     if (wire.isHeartbeat(frame)) this.write(wire.heartbeatReply(frame));
-    const calls = this.#calls;
-    const wasTaken =
-      !(frame.flags & wire.EVENT) && (frame.flags & wire.REQUEST ? calls.onRequest(frame) : calls.onResponse(frame));
-    if (!wasTaken) this.#spend(1);
+    return void this.#spend(1);
   }
 
-  protected onText(text: string): void {
-    if (!this.#spend(TEXT_COST)) return;
+  protected onText(text: string): Promise<void> | undefined {
+    if (!this.#spend(TEXT_COST)) return undefined;
     const message = parseMessage<ClientMessage>(text);
     if (message?.type === 'describe') this.#describe();
+    else if (message?.type === 'split' && typeof message.size === 'number') this.splitAt(message.size);
     else if (message?.type === 'auth' && this.#credentials)
-      void this.#authenticate(this.#credentials, typeof message.token === 'string' ? message.token : '');
+      return this.#authenticate(this.#credentials, typeof message.token === 'string' ? message.token : '');
+    return undefined;
   }
 
   protected onEnd(): void {
@@ -124,15 +132,12 @@ export class Session extends ClientSocket implements Caller {
     this.say({ type: 'undescribed', code: problem ? 'unauthenticated' : 'forbidden', message });
   }
 
-  /** The messages that follow a token wait for the verdict on it. */
   async #authenticate(credentials: Credentials, token: string | undefined): Promise<void> {
     const { subject } = this;
-    this.pause();
     const failure = await credentials.present(token);
     if (credentials.identity) this.say({ type: 'authenticated', expiresIn: credentials.expiresIn });
     if (failure) this.#host.context.log.event(this, 'authentication failed', failure);
     // What was pushed to one identity is not for the next.
     if (this.subject !== subject) this.#calls.dropListeners();
-    this.resume();
   }
 }

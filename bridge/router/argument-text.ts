@@ -3,6 +3,10 @@ import { Reader } from '../../shared/hessian/reader.ts';
 import { skipValue } from '../../shared/hessian/skip.ts';
 import { any } from '../../shared/types/any.ts';
 import { isRecord } from '../../shared/types/java-type.ts';
+import { Scanner, TRUSTED } from '../rewrite/scanner.ts';
+
+/** In bytes. Decoding more would keep other calls waiting, so the text is then made of the first bytes. */
+const LARGE = 65_536;
 
 /**
  * An argument as Java's `String.valueOf` gives it, for hashing and for rules; nothing if there is no such argument.
@@ -14,6 +18,8 @@ export function argumentText({ args }: Request, index: number): string | undefin
   const start = reader.position;
   if (start === args.length || !(index >= 0)) return undefined;
   const kind = reader.peek();
+  if (/list|map|object/.test(kind) && isLarge(args, index, start))
+    return Buffer.from(args.subarray(start, start + LARGE)).toString('base64');
   let value: unknown = {};
   try {
     value = any.read(reader);
@@ -24,4 +30,11 @@ export function argumentText({ args }: Request, index: number): string | undefin
   if (Object(value) !== value) return String(value);
   if (isRecord(value) && Object.keys(value).length === 1 && typeof value.name === 'string') return value.name;
   return Buffer.from(args.subarray(start, reader.position)).toString('base64');
+}
+
+function isLarge(args: Uint8Array, index: number, start: number): boolean {
+  if (args.length - start <= LARGE) return false;
+  const scanner = new Scanner(args, 0, index + 1, TRUSTED);
+  while (scanner.next()) if (scanner.reader.position - start > LARGE) return true;
+  return false;
 }

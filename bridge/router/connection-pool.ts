@@ -5,10 +5,14 @@ import { createConnection } from '../protocols/create-connection.ts';
 import { addressOf } from '../support/ip-addresses.ts';
 import type { Logger } from '../support/logger.ts';
 import { type Endpoint } from './directory.ts';
-import { payloadAt, type Settings, settingOf } from './settings.ts';
+import { parameterOf, payloadAt, type Settings, settingOf } from './settings.ts';
+import { ThreadShare } from './thread-share.ts';
 
 /** A bridge's clients may choose service names, so `connections` must not let them open sockets without end. */
 const MAX_PER_ADDRESS = 256;
+
+/** Dubbo's default. */
+const DEFAULT_THREADS = 200;
 
 export interface PoolOptions extends Settings {
   readonly logger: Logger;
@@ -16,10 +20,13 @@ export interface PoolOptions extends Settings {
   readonly abandonedFor: number;
   /** How many connections listeners may have in all. */
   readonly listenerConnections: number;
+  /** How many calls a provider runs at once, where it does not say. */
+  readonly providerThreads?: number | undefined;
 }
 
 export interface Lease {
   readonly connections: readonly Connection[];
+  readonly threads: ThreadShare;
   release(): void;
 }
 
@@ -29,6 +36,8 @@ export class Pool {
   readonly #options: PoolOptions;
   readonly #onChange: () => void;
   readonly #leased = new Map<string, { connections: Connection[]; users: number }>();
+  /** By address: the services on one port have one pool of threads. */
+  readonly #threads = new Map<string, { share: ThreadShare; users: number }>();
   readonly #owned = new WeakMap<object, Map<string, Connection>>();
   /** Owners that have left. A call of theirs may still be on its way, and must not open what nobody would close. */
   readonly #departed = new WeakSet<object>();
@@ -53,9 +62,15 @@ export class Pool {
     this.#leased.set(key, entry);
     entry.users++;
     if (!settingOf(endpoint, this.#options, 'lazy')) for (const connection of entry.connections) connection.start();
+    const address = addressOf(endpoint);
+    const threads = this.#threads.get(address) ?? { share: new ThreadShare(this.#threadsAt(endpoint)), users: 0 };
+    this.#threads.set(address, threads);
+    threads.users++;
     return {
       connections: entry.connections,
+      threads: threads.share,
       release: () => {
+        if (!--threads.users) this.#threads.delete(address);
         if (--entry.users) return;
         this.#leased.delete(key);
         for (const connection of entry.connections) connection.release();
@@ -99,6 +114,11 @@ export class Pool {
   /** A connection's limits are fixed when it is made, so only endpoints that agree on the payload share one. */
   #keyOf(endpoint: Endpoint, own: number): string {
     return JSON.stringify([addressOf(endpoint), payloadAt(endpoint, this.#options), own && [own, endpoint.service]]);
+  }
+
+  #threadsAt(endpoint: Endpoint): number {
+    const advertised = Number(parameterOf(endpoint, '', 'threads'));
+    return advertised > 0 ? advertised : (this.#options.providerThreads ?? DEFAULT_THREADS);
   }
 
   #countAt({ host, port }: Endpoint): number {

@@ -1,9 +1,11 @@
 import type { Call, CallHolder } from '../../shared/calls/call.ts';
-import type { DubboError } from '../../shared/errors.ts';
+import { type DubboError, messageOf } from '../../shared/errors.ts';
+import { POOL_FULL } from '../../shared/wire/failures.ts';
 import type { Frame } from '../../shared/wire/frame.ts';
 import type { Attempt, Connection } from '../protocols/connection.ts';
 import type { MethodSettings } from './method-settings.ts';
 import type { Replica } from './replica.ts';
+import type { ThreadShare, Waiter } from './thread-share.ts';
 
 export interface Chooser {
   /** A provider for the call, other than those at the addresses in `tried`. */
@@ -14,10 +16,11 @@ export interface Chooser {
 const NOBODY: readonly string[] = [];
 
 /** Takes one call from provider to provider until one answers it or it may not be repeated. */
-export class Failover implements Attempt, CallHolder {
+export class Failover implements Attempt, CallHolder, Waiter {
   readonly call: Call;
   #isAtProvider = false;
   #mayHaveRun = false;
+  #waitsForThread = false;
   #provider: string;
   #settings: MethodSettings;
   readonly #chooser: Chooser;
@@ -42,7 +45,7 @@ export class Failover implements Attempt, CallHolder {
   }
 
   get waitingFor(): string {
-    return 'a connection to the provider';
+    return this.#waitsForThread ? 'a thread of the provider' : 'a connection to the provider';
   }
 
   get mayHaveRun(): boolean {
@@ -58,6 +61,12 @@ export class Failover implements Attempt, CallHolder {
   }
 
   send(): void {
+    this.#waitsForThread = true;
+    if (this.#threads?.take(this) !== false) this.proceed();
+  }
+
+  proceed(): void {
+    this.#waitsForThread = false;
     this.#replica.active++;
     let connection: Connection;
     try {
@@ -79,7 +88,8 @@ export class Failover implements Attempt, CallHolder {
 
   failed(error: DubboError): void {
     const { call } = this;
-    this.#endAttempt();
+    const refusal = error.message === POOL_FULL ? messageOf(error.cause) : undefined;
+    this.#endAttempt(refusal);
     if (call.settled) return;
     // Of several failures, the one to report is that of an attempt which may have run, or else which got furthest.
     let worst = this.#worst;
@@ -93,16 +103,26 @@ export class Failover implements Attempt, CallHolder {
     const mayRepeat = isSafe && (error.code === 'unavailable' || this.#retriesLeft-- > 0);
     const next = mayRepeat && call.deadline > performance.now() && this.#chooser.choose(call, this.#tried);
     this.#provider = next ? next.address : worst.provider;
-    if (!next) return call.failWith(worst.error);
+    if (!next) {
+      this.#waitsForThread = refusal !== undefined && !this.#mayHaveRun && (this.#threads?.takeAgain(this) ?? false);
+      return this.#waitsForThread ? undefined : call.failWith(worst.error);
+    }
     this.#replica = next;
     this.#settings = next.settings(call.request.method);
     this.send();
   }
 
-  #endAttempt(): void {
+  /** Only a bridge's clients have shares, and nothing says when a one-way call gives its thread back. */
+  get #threads(): ThreadShare | undefined {
+    const { origin, method } = this.call.request;
+    return origin && !method.oneWay ? this.#replica.lease.threads : undefined;
+  }
+
+  #endAttempt(refusal?: string): void {
     const wasAtProvider = this.#isAtProvider;
     this.#isAtProvider = false;
     this.#replica.active--;
+    this.#threads?.release(this.call, refusal);
     if (wasAtProvider && this.call.settled) this.call.onProviderDone();
   }
 }

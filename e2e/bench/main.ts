@@ -12,9 +12,10 @@ import { browser } from './sections/browser.ts';
 import { codec } from './sections/codec.ts';
 import { direct } from './sections/direct.ts';
 import { mixed } from './sections/mixed.ts';
+import { neighbours } from './sections/neighbours.ts';
 import { scale } from './sections/scale.ts';
 
-const sections = { codec, direct, bridge, mixed, browser, scale };
+const sections = { codec, direct, bridge, mixed, neighbours, browser, scale };
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

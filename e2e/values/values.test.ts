@@ -298,9 +298,12 @@ describeWith('java').each(DUBBO_VERSIONS)('Dubbo %s', (version) => {
         expect(await send('profile', Profile({ status }), profile)).toBe(await source.describe('profile'));
       });
 
+      test('our extra fields are dropped', async () => {
+        expect(await outcome(extraFields, extraValues)).toBe(await source.describe('profile'));
+      });
+
       if (exposed === 'definitions') {
         test('the bridge refuses by name what its own definition does not have', async () => {
-          expect((await outcome(extraFields, extraValues)).message).toContain('args[0].nickname: not a field');
           expect(await outcome({ status }, { status: 'LOST' })).toMatchObject({
             mayHaveRun: false,
             message: expect.stringMatching(/args\[0\]\.status: .*LOST/),
@@ -311,10 +314,6 @@ describeWith('java').each(DUBBO_VERSIONS)('Dubbo %s', (version) => {
           });
         });
       } else {
-        test('Java drops our extra fields', async () => {
-          expect(await outcome(extraFields, extraValues)).toBe(await source.describe('profile'));
-        });
-
         test('Java alone judges our extra constant: Dubbo 3 refuses it, and Dubbo 2 may pass null', async () => {
           const answer = await outcome({ status }, { status: 'LOST' });
           expect(version < '3' ? ['null', 'bad_request'] : ['bad_request']).toContain(answer.code ?? answer);

@@ -28,6 +28,15 @@ export interface Request {
   readonly listeners: readonly Listener[] | undefined;
   /** The id that a gateway's client chose, to be kept on the wire. */
   readonly id?: RequestId | undefined;
+  /** Who a gateway's client is, for its share of a provider's threads. */
+  readonly origin?: Origin | undefined;
+}
+
+export interface Origin {
+  /** An identity, or else an address. */
+  readonly holder: string;
+  /** Its socket has no other call in flight. */
+  readonly isAlone: boolean;
 }
 
 /** Whoever has a call at the moment, and so is the one to know how far it has got. */

@@ -29,6 +29,9 @@ export interface Slot {
 /** Far above any real stream. An entry costs much more memory than the few bytes that ask for it. */
 const MAX_NAMES = 65_536;
 
+/** Classes and fields that are defined with no value between them, which no reader can pause in. */
+const MAX_NAMES_IN_A_ROW = 8192;
+
 const knownDefinitions = new ParseMemo<ClassDefinition>();
 
 /** Reads one Hessian 2 stream: adds containers, and the tables that they share, to the scalars. */
@@ -58,7 +61,7 @@ export class Reader extends ScalarReader {
   }
 
   #peekPastDefinitions(): Kind {
-    while (this.bytes[this.position] === 0x43) this.#define();
+    for (let room = MAX_NAMES_IN_A_ROW; this.bytes[this.position] === 0x43; ) room = this.#define(room - 1);
     if (this.position >= this.bytes.length) throw new ValueError('the data ends where a value should be');
     return this.peek();
   }
@@ -117,16 +120,26 @@ export class Reader extends ScalarReader {
       slot.followed = true;
       return slot.value as T;
     }
+    return this.#revisit(decoder, index, target);
+  }
+
+  #revisit<T>(decoder: Decoder<T, this>, index: number, target: Slot): T {
     const { position } = this;
     const nextSlot = this.#nextSlot;
     this.position = target.start;
     this.#nextSlot = index;
-    const value = decoder.read(this);
-    this.#bytesReread += this.position - target.start;
-    if (this.#bytesReread > 16 * this.bytes.length) throw new ValueError('references expand too far');
-    this.position = position;
-    this.#nextSlot = nextSlot;
-    return value;
+    return this.reread(decoder, position, (value) => {
+      this.#bytesReread += this.position - target.start;
+      if (this.#bytesReread > 16 * this.bytes.length) throw new ValueError('references expand too far');
+      this.position = position;
+      this.#nextSlot = nextSlot;
+      return value;
+    });
+  }
+
+  /** Reads the target of a reference, and goes back to where it came from. */
+  protected reread<T>(decoder: Decoder<T, this>, _from: number, goBack: (value: T) => T): T {
+    return goBack(decoder.read(this));
   }
 
   /** The kind and the class of the list, map or object that comes next, or that the next reference points at. */
@@ -162,7 +175,8 @@ export class Reader extends ScalarReader {
     return this.#register(this.#typeNames, this.string());
   }
 
-  #define(): void {
+  /** Returns the `room` that its fields leave. */
+  #define(room: number): number {
     const { bytes } = this;
     const start = this.position++;
     // The length of the class name and, where that is plain ASCII, its last two letters.
@@ -174,13 +188,15 @@ export class Reader extends ScalarReader {
     else {
       const name = intern(this.string());
       const fields: string[] = [];
-      for (let count = this.#count(); count > 0; count--) fields.push(this.string());
+      for (let count = Math.min(this.#count(), room + 1); count > 0; count--) fields.push(this.string());
+      if (fields.length > room) throw tooManyNames();
       // In hessian-lite's compact time mode, one long follows an instance whose class lists no field.
       if (!fields.length && /^java\.time\.Local(Date|Time)$/.test(name)) fields.push('value');
       const encoded = new Uint8Array(bytes.subarray(start, this.position));
       definition = knownDefinitions.add(hint, { name, fields, encoded });
     }
-    this.#register(this.#definitions, definition);
+    if (room < 0) throw tooManyNames();
+    return room - this.#register(this.#definitions, definition).fields.length;
   }
 
   #register<T>(table: T[], entry: T): T {
@@ -191,6 +207,8 @@ export class Reader extends ScalarReader {
     return entry;
   }
 }
+
+const tooManyNames = (): ValueError => new ValueError('too many classes and fields');
 
 function lookUp<T>(table: readonly T[], index: number, what: string): T {
   const entry = table[index];

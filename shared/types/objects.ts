@@ -128,7 +128,11 @@ export function oneOf<const Name extends string, M extends AnyType>(
  * Hessian does not say what a class extends, but a subclass has all the fields of its base. So an unknown class is
  * taken for the member that has most of its fields and no other. Where that is not one member, it is the declared class.
  */
-function nearestClass(declared: string, members: readonly ObjectShape[], sent: readonly string[]): string | undefined {
+export function nearestClass(
+  declared: string,
+  members: readonly ObjectShape[],
+  sent: readonly string[],
+): string | undefined {
   const namesOf = ({ fields }: ObjectShape): string[] => Object.keys(fields);
   const bases = members.filter((member) => namesOf(member).every((name) => sent.includes(name)));
   const most = Math.max(1, ...bases.map((member) => namesOf(member).length));

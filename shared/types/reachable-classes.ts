@@ -1,4 +1,4 @@
-import { type AnyType, type Shape, shapeOf } from './java-type.ts';
+import { type AnyType, type FieldTypes, type ObjectShape, type Shape, shapeOf } from './java-type.ts';
 import type { Methods } from './methods.ts';
 
 export type ClassShape = Extract<Shape, { kind: 'object' | 'enum' | 'oneOf' | 'open' }>;
@@ -7,7 +7,10 @@ export type ClassShape = Extract<Shape, { kind: 'object' | 'enum' | 'oneOf' | 'o
 const MAX_VARIANTS = 256;
 
 /** Every class that these methods name, at any depth, the nearest first, each with a type that has it. */
-export function reachableClasses(services: readonly Methods[]): Map<ClassShape, AnyType> {
+export function reachableClasses(
+  services: readonly Methods[],
+  fieldsOf = ({ fields }: ObjectShape): FieldTypes => fields,
+): Map<ClassShape, AnyType> {
   const classes = new Map<ClassShape, AnyType>();
   const variants = new Map<string, number>();
   const queue = new Set(services.flatMap(typesOf));
@@ -21,7 +24,7 @@ export function reachableClasses(services: readonly Methods[]): Map<ClassShape, 
       variants.set(key, seen + 1);
       classes.set(shape, type);
     }
-    for (const inner of typesIn(shape)) queue.add(inner);
+    for (const inner of shape.kind === 'object' ? Object.values(fieldsOf(shape)) : typesIn(shape)) queue.add(inner);
   }
   return classes;
 }
@@ -32,7 +35,6 @@ const typesOf = (methods: Methods): AnyType[] =>
 function typesIn(shape: Shape): readonly AnyType[] {
   if ('element' in shape) return [shape.element];
   if (shape.kind === 'map') return [shape.key, shape.value];
-  if (shape.kind === 'object') return Object.values(shape.fields);
   if (shape.kind === 'oneOf') return shape.members;
   return shape.kind === 'callback' ? typesOf(shape.methods as Methods) : [];
 }

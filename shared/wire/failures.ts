@@ -47,7 +47,7 @@ export function readText(frame: Frame): string | undefined {
 
 type Rule = readonly [statuses: readonly number[], text: RegExp, code: ErrorCode, ran: boolean, message: string];
 
-const POOL_FULL = "the provider's thread pool is full";
+export const POOL_FULL = "the provider's thread pool is full";
 const TPS_TEXT = /^(\S+: )?Failed to invoke service (\S+) because exceed max service tps/;
 const TPS_LIMIT = "the provider's tps limit was reached";
 
@@ -117,11 +117,18 @@ const UNENCODED =
 export const isException = ({ bytes }: Frame): boolean =>
   bytes[HEADER_LENGTH] === 0x90 || bytes[HEADER_LENGTH] === 0x93;
 
+/** Whether it opens with flag 2 or 5. */
+export const isNothing = ({ bytes }: Frame): boolean => bytes[HEADER_LENGTH] === 0x92 || bytes[HEADER_LENGTH] === 0x95;
+
+/** In bytes. Decoding a larger one, only to look at it, would keep other calls waiting. */
+export const MAX_DECODED_EXCEPTION = 128 * 1024;
+
 /**
  * Since 3.2.5 the tps limit answers like a method that threw. The text must name this very method: a method that
  * ran may be passing on the refusal of a call of its own.
  */
 function tpsRefusal(frame: Frame, methodName: string): DubboError | undefined {
+  if (frame.bodyLength > MAX_DECODED_EXCEPTION) return undefined;
   let thrown: unknown;
   try {
     thrown = any.read(new Reader(frame.bytes, HEADER_LENGTH + 1));

@@ -15,6 +15,8 @@ export interface Hello {
   /** Calls in flight. */
   calls: number;
   heartbeat: number;
+  /** The bridge takes `split`. */
+  splits?: true;
 }
 
 export type BridgeMessage =
@@ -23,12 +25,18 @@ export type BridgeMessage =
   /** The call with this counter named no timeout, and its provider advertises one above the default. */
   | { type: 'timeout'; call: number; timeout: number }
   | { type: 'lost'; listener: number; code: ErrorCode; message: string }
+  /** A sign of life while the client's data, and so its heartbeat behind that, is still arriving. */
+  | { type: 'receiving' }
   | { type: 'description'; description: Description }
   | { type: 'undescribed'; code: ErrorCode; message: string }
   /** Something was dropped that has no reply to report it in. */
   | { type: 'warning'; message: string };
 
-export type ClientMessage = { type: 'auth'; token: string } | { type: 'describe' };
+export type ClientMessage =
+  | { type: 'auth'; token: string }
+  | { type: 'describe' }
+  /** Asks for binary messages of this size at most, even if that cuts a frame. */
+  | { type: 'split'; size: number };
 
 /** Gives nothing for text that is not a JSON object. */
 export function parseMessage<T>(text: string): T | undefined {

@@ -21,25 +21,23 @@ export class FrameSplitter {
 
   /** Throws if the stream is not Dubbo's. There is no way back into step after that. */
   push(chunk: Uint8Array): void {
-    let position = 0;
-    while (position < chunk.length) {
-      const available = chunk.length - position;
-      if (this.#toSkip) {
-        const skipped = Math.min(this.#toSkip, available);
-        this.#toSkip -= skipped;
-        position += skipped;
-      } else if (this.partial) position += this.#gather(this.partial, chunk.subarray(position));
-      else {
-        const length = available < HEADER_LENGTH ? Infinity : HEADER_LENGTH + bodyLength(chunk, position);
-        if (length > available || length > HEADER_LENGTH + this.payload) this.partial = new Uint8Array(HEADER_LENGTH);
-        else {
-          // Not `subarray`, which would give Node's slower subclass for its chunks.
-          const bytes = new Uint8Array(chunk.buffer, chunk.byteOffset + position, length);
-          position += length;
-          this.#onFrame(new Frame(bytes));
-        }
-      }
+    for (let position = 0; position < chunk.length; ) position = this.take(chunk, position);
+  }
+
+  /** Takes the chunk from `position` on, as far as the end of one frame at most, and says how far that was. */
+  take(chunk: Uint8Array, position: number): number {
+    const available = chunk.length - position;
+    if (this.#toSkip) {
+      const skipped = Math.min(this.#toSkip, available);
+      this.#toSkip -= skipped;
+      return position + skipped;
     }
+    const length = this.partial || available < HEADER_LENGTH ? Infinity : HEADER_LENGTH + bodyLength(chunk, position);
+    if (length > available || length > HEADER_LENGTH + this.payload)
+      return position + this.#gather((this.partial ??= new Uint8Array(HEADER_LENGTH)), chunk.subarray(position));
+    // Not `subarray`, which would give Node's slower subclass for its chunks.
+    this.#onFrame(new Frame(new Uint8Array(chunk.buffer, chunk.byteOffset + position, length)));
+    return position + length;
   }
 
   #gather(partial: Uint8Array, source: Uint8Array): number {

@@ -1,4 +1,4 @@
-import { type Description, describe } from '../../../shared/description.ts';
+import { type Description, describe, type IsHidden } from '../../../shared/description.ts';
 import { DubboError, show } from '../../../shared/errors.ts';
 import { NO_VERSION, type ServiceDefinition, type ServiceId, serviceKey } from '../../../shared/service.ts';
 import { isJavaName } from '../../../shared/types/checks.ts';
@@ -11,7 +11,7 @@ export const GENERIC = /^\$invoke/;
 /** Packages that hold libraries and the JDK, not one team's classes. */
 const BROAD_PACKAGE = /^((com|org|net|io|cn|(org\.apache|com\.alibaba)(\.dubbo)?)\.)?$|^(javax?|jdk|sun|com\.sun)\./;
 
-/** One entry of `expose`. */
+/** One entry of `expose`, or the methods of one in `bind`. */
 export class Grant {
   /** Absent where any is allowed. */
   readonly version: string | undefined;
@@ -22,7 +22,7 @@ export class Grant {
   readonly #pattern: string;
   readonly #matchesName: (name: string) => boolean;
 
-  constructor(entry: string | ServiceDefinition) {
+  constructor(entry: string | ServiceDefinition, option = 'expose') {
     this.text = typeof entry === 'string' ? entry : serviceKey(entry);
     if (typeof entry !== 'string') {
       this.definition = entry;
@@ -39,11 +39,14 @@ export class Grant {
     if (!matchesName || this.methods?.some((method) => !isJavaName(method))) {
       throw new DubboError(
         'invalid_argument',
-        `expose: ${show(entry)} is not like [group/]com.example.Service[:version][#get,list]`,
+        `${option}: ${show(entry)} is not like [group/]com.example.Service[:version][#get,list]`,
       );
     }
     if (this.methods?.some((method) => GENERIC.test(method))) {
-      throw new DubboError('invalid_argument', `expose: ${show(entry)} names $invoke, which a bridge never forwards`);
+      throw new DubboError(
+        'invalid_argument',
+        `${option}: ${show(entry)} names $invoke, which a bridge never forwards`,
+      );
     }
     this.#pattern = pattern;
     this.#matchesName = matchesName;
@@ -61,6 +64,14 @@ export class Grant {
 
   covers({ name, version, group }: ServiceId): boolean {
     return this.coversName(name) && (this.version ?? version) === version && (this.group ?? group) === group;
+  }
+
+  /** Whether some service is covered by both. */
+  overlaps(other: Grant): boolean {
+    const agree = (mine: string | undefined, theirs: string | undefined): boolean =>
+      mine === undefined || theirs === undefined || mine === theirs;
+    const isNameShared = this.coversName(other.#pattern) || other.coversName(this.#pattern);
+    return isNameShared && agree(this.version, other.version) && agree(this.group, other.group);
   }
 
   /** `$echo` takes any object and needs no token, so it passes only by name. */
@@ -82,10 +93,16 @@ export class Grant {
 export class Exposure {
   readonly grants: readonly Grant[];
   readonly #definitions: readonly ServiceDefinition[];
+  readonly #isHidden: IsHidden;
   #description: Description | undefined;
 
   /** `definitions` expose nothing: they give types to what the strings in `expose` name. */
-  constructor(expose: readonly (string | ServiceDefinition)[], definitions: readonly ServiceDefinition[]) {
+  constructor(
+    expose: readonly (string | ServiceDefinition)[],
+    definitions: readonly ServiceDefinition[],
+    isHidden: IsHidden,
+  ) {
+    this.#isHidden = isHidden;
     // A definition goes first, so that a wider entry beside it does not switch off its checks.
     const grants = expose.map((entry) => new Grant(entry));
     this.grants = [...grants.filter((grant) => grant.definition), ...grants.filter((grant) => !grant.definition)];
@@ -103,16 +120,14 @@ export class Exposure {
 
   #describe(): Description {
     const typed = this.grants.flatMap((grant) =>
-      (grant.definition ? [grant.definition] : this.#definitions.filter(({ name }) => grant.coversName(name))).map(
-        (it) => ({
-          name: it.name,
-          version: grant.version ?? it.version,
-          group: grant.group ?? it.group,
-          methods: Object.fromEntries(
-            Object.entries(it.methods).filter(([key, { name = key }]) => grant.coversMethod(name)),
-          ),
-        }),
-      ),
+      this.definitionsOf(grant).map((it) => ({
+        name: it.name,
+        version: grant.version ?? it.version,
+        group: grant.group ?? it.group,
+        methods: Object.fromEntries(
+          Object.entries(it.methods).filter(([key, { name = key }]) => grant.coversMethod(name)),
+        ),
+      })),
     );
     const merged = new Map<string, ServiceDefinition>();
     for (const it of typed)
@@ -123,7 +138,12 @@ export class Exposure {
     return describe(
       [...merged.values()],
       untyped.map(({ text }) => text),
+      this.#isHidden,
     );
+  }
+
+  definitionsOf(grant: Grant): ServiceDefinition[] {
+    return grant.definition ? [grant.definition] : this.#definitions.filter(({ name }) => grant.coversName(name));
   }
 
   definitionFor(grant: Grant, { name, version }: Pick<ServiceId, 'name' | 'version'>): ServiceDefinition | undefined {

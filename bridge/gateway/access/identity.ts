@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Attachments } from '../../../shared/wire/request.ts';
 
@@ -26,6 +27,8 @@ export interface CallInfo {
   readonly method: string;
   /** The erased parameter types. */
   readonly types: readonly string[];
+  /** After `bind` and `hide`. They are decoded when they are first read, and changing them changes nothing. */
+  readonly args: readonly unknown[];
   /** What the provider would get. */
   readonly attachments: Attachments;
   readonly address: string;
@@ -34,15 +37,25 @@ export interface CallInfo {
 /** Only `true` lets the call through. `identity` is absent where the bridge has no authentication. */
 export type Authorize = (identity: Identity | undefined, call: CallInfo) => boolean | Promise<boolean>;
 
+export const claimOf = (identity: Identity | undefined, name: string): unknown =>
+  identity && Object.hasOwn(identity, name) ? identity[name] : undefined;
+
 /** `claims` maps each attachment to the claim that fills it. */
 export function identityAttachments(
   identity: Identity,
   claims: Readonly<Record<string, string>>,
 ): Attachments | undefined {
   const entries = Object.entries(claims).flatMap(([key, claim]) => {
-    const value = Object.hasOwn(identity, claim) ? identity[claim] : undefined;
+    const value = claimOf(identity, claim);
     if (value == null) return [];
-    return [[key, typeof value === 'object' ? JSON.stringify(value) : `${value as string}`]];
+    return [[key, typeof value === 'object' ? exactJson(value) : `${value as string}`]];
   });
   return entries.length ? Object.fromEntries(entries) : undefined;
+}
+
+/** `JSON.stringify`, which would throw on a bigint. */
+function exactJson(value: unknown): string {
+  const mark = randomUUID();
+  const marked = JSON.stringify(value, (_, member: unknown) => (typeof member === 'bigint' ? mark + member : member));
+  return marked.replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1');
 }

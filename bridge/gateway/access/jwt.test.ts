@@ -1,11 +1,11 @@
-import { generateKeyPairSync } from 'node:crypto';
+import { generateKeyPairSync, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { SignJWT, UnsecuredJWT } from 'jose';
+import { CompactSign, SignJWT, UnsecuredJWT } from 'jose';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Shop, startBridge } from '../testing/bridge.ts';
 import type { JwtOptions } from './jwt.ts';
@@ -105,4 +105,46 @@ test.each<[Partial<JwtOptions>, string]>([
   [{}, 'give one of key, keyFile, keyEnv and jwks'],
 ])('refuses to start with unsafe settings: %#', async (jwt, message) => {
   await expect(bridgeWith(jwt)).rejects.toThrow(message);
+});
+
+test('claims keep every digit', async () => {
+  const { client } = await startBridge({
+    jwt: { key: secret, algorithms: ['HS256'] },
+    claims: { sub: 'sub', ids: 'ids' },
+    limits: { rate: 0.001 },
+  });
+  async function attachmentsOf(sub: string) {
+    const payload = Buffer.from(`{"sub":${sub},"ids":{"all":[${sub},1.5,"${sub}"]},"exp":${now() + 600}}`);
+    const token = await new CompactSign(payload).setProtectedHeader({ alg: 'HS256' }).sign(Buffer.from(secret));
+    return client({ token }).service(Shop).attachments();
+  }
+  // The rate allows each user one call.
+  for (const sub of ['1780123456789012345', '1780123456789012346'])
+    expect(await attachmentsOf(sub)).toMatchObject({ sub, ids: `{"all":[${sub},1.5,"${sub}"]}` });
+  await expect(attachmentsOf('1780123456789012345')).rejects.toMatchObject({ code: 'overloaded' });
+});
+
+test('a secret that is bytes is given in Base64, or as a JWK', async () => {
+  const [bytes, other] = [randomBytes(32), randomBytes(32)];
+  const jwk = (key: Buffer, kid?: string) => ({ kty: 'oct', kid, k: key.toString('base64url') });
+  for (const options of [
+    { key: bytes.toString('base64'), keyEncoding: 'base64' as const },
+    { key: bytes.toString('base64url'), keyEncoding: 'base64' as const },
+    { key: JSON.stringify(jwk(bytes)) },
+    { key: JSON.stringify({ keys: [jwk(other, 'old'), jwk(bytes, 'new')] }) },
+  ]) {
+    const { userOf } = await bridgeWith({ algorithms: ['HS256'], ...options });
+    expect(await userOf(sign({}, bytes, { alg: 'HS256', kid: 'new' }))).toBe('ann');
+    expect(await userOf(sign({}, other, { alg: 'HS256', kid: 'new' }))).toMatch(/^unauthenticated/);
+  }
+});
+
+test.each([
+  [{ key: `${secret}!`, keyEncoding: 'base64' }, 'not Base64'],
+  [{ key: 'A'.repeat(40), keyEncoding: 'base64' }, 'at least 32 bytes'],
+  [{ key: '{"keys":[{"kty":"oct","k":"AAAA"}]}' }, 'at least 32 bytes'],
+  [{ key: `{"keys":[{"kty":"oct","k":"${'A'.repeat(44)}"}]}`, algorithms: ['RS256'] }, 'only HS algorithms'],
+  [{ key: pem, keyEncoding: 'base64', algorithms: ['ES256'] }, 'for an HMAC secret'],
+])('the key %j stops the start', async (options, reason) => {
+  await expect(bridgeWith({ algorithms: ['HS256'], ...options } as never)).rejects.toThrow(reason);
 });

@@ -1,9 +1,9 @@
-import { createPublicKey, type KeyObject } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { createLocalJWKSet, createRemoteJWKSet, errors, type JWTVerifyGetKey, jwtVerify } from 'jose';
+import { errors, type JWTVerifyGetKey, jwtVerify } from 'jose';
 import { z } from 'zod';
 import { DubboError, messageOf } from '../../../shared/errors.ts';
-import type { Authenticate } from './identity.ts';
+import { Numeral, parseExactJson } from '../../../shared/json/numerals.ts';
+import type { Authenticate, Identity } from './identity.ts';
+import { keySource } from './jwt-keys.ts';
 
 const names = z.union([z.string(), z.array(z.string())]);
 
@@ -15,6 +15,8 @@ export const jwtSchema = z
     keyFile: z.string().optional(),
     /** An environment variable that holds the key. */
     keyEnv: z.string().optional(),
+    /** Says that an HMAC secret is bytes, written in Base64. */
+    keyEncoding: z.enum(['text', 'base64']).optional(),
     /** The address of a JWKS. */
     jwks: z.url({ protocol: /^https?$/ }).optional(),
     /** Pinned here, because a token's own header must not get to choose. */
@@ -49,7 +51,8 @@ export function jwtAuthenticator(options: JwtOptions): Authenticate {
   return async (_request, token) => {
     if (token === undefined) return undefined;
     try {
-      return (await jwtVerify(token, getKey, checks)).payload;
+      await jwtVerify(token, getKey, checks);
+      return claimsIn(token);
     } catch (error) {
       // What is wrong with the token is the client's to know; what is wrong with the keys is not.
       const isTokenFault = error instanceof errors.JOSEError && /^ERR_(JWT|JWS|JOSE_ALG)_/.test(error.code);
@@ -58,18 +61,18 @@ export function jwtAuthenticator(options: JwtOptions): Authenticate {
   };
 }
 
-function keySource({ key, keyFile, keyEnv, jwks, algorithms }: JwtOptions): JWTVerifyGetKey {
-  const text =
-    (keyFile === undefined ? (key ?? process.env[keyEnv ?? '']) : readFileSync(keyFile, 'utf8'))?.trim() ?? '';
-  if (!jwks && !text) throw new Error(`the key${keyEnv ? ` in $${keyEnv}` : ''} is empty`);
-  const isPublic = jwks !== undefined || text.startsWith('{') || text.includes('-----BEGIN');
-  // Anyone can sign with HMAC under a public key.
-  if (algorithms.some((algorithm) => algorithm.startsWith('HS') === isPublic)) {
-    throw new Error(isPublic ? 'HS algorithms need a secret, not a public key' : 'a secret serves only HS algorithms');
+/** Read again, because `JSON.parse` gives the ids of two users one number. */
+const claimsIn = (token: string): Identity =>
+  withAllDigits(parseExactJson(Buffer.from(token.split('.')[1]!, 'base64url').toString())) as Identity;
+
+/** An integer that a number cannot hold becomes a bigint, and so large a number in any other form stays text. */
+function withAllDigits(json: unknown): unknown {
+  if (json instanceof Numeral) {
+    const number = Number(json.text);
+    if (/^-?\d+$/.test(json.text)) return Number.isSafeInteger(number) ? number : BigInt(json.text);
+    return Math.abs(number) > Number.MAX_SAFE_INTEGER ? json.text : number;
   }
-  if (jwks) return createRemoteJWKSet(new URL(jwks));
-  if (text.startsWith('{')) return createLocalJWKSet(JSON.parse(text));
-  if (!isPublic && text.length < 32) throw new Error('a secret must have at least 32 characters');
-  const fixed: KeyObject | Uint8Array = isPublic ? createPublicKey(text) : Buffer.from(text);
-  return () => fixed;
+  if (Array.isArray(json)) return json.map(withAllDigits);
+  if (typeof json !== 'object' || !json) return json;
+  return Object.fromEntries(Object.entries(json).map(([key, value]) => [key, withAllDigits(value)]));
 }

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { createBridge } from '../../index.ts';
 import { greet, startBridge } from '../testing/bridge.ts';
 import { PlainClient } from '../testing/plain-client.ts';
+import { networkOf } from './client-address.ts';
 
 const statusOf = (url: string, headers: Record<string, string>) =>
   PlainClient.connect(url, { headers }).then(
@@ -63,9 +64,21 @@ describe('addresses', () => {
     [['127.0.0.1'], '203.0.113.7', '203.0.113.7'],
     [['127.0.0.1'], '198.51.100.1, 203.0.113.7', '203.0.113.7'],
     [['127.0.0.1', '192.0.2.0/24'], '198.51.100.1, 2001:db8::7, 192.0.2.9', '2001:db8::7'],
-    [['127.0.0.1'], '203.0.113.7, nonsense', '127.0.0.1'],
+    [['127.0.0.1'], '203.0.113.7:51234', '203.0.113.7'],
+    [['127.0.0.1'], '[2001:DB8:0::7]:51234', '2001:db8::7'],
+    [['127.0.0.1'], '[2001:db8::7]', '2001:db8::7'],
+    [['127.0.0.1'], '::ffff:cb00:7107', '203.0.113.7'],
+    [['127.0.0.1', '192.0.2.0/24'], '203.0.113.7:1, 192.0.2.9:2', '203.0.113.7'],
+    [['127.0.0.1'], '127.0.0.1, nonsense', 'unknown'],
+    [['127.0.0.1'], 'localhost', 'unknown'],
+    [['127.0.0.1'], '', 'unknown'],
   ])('trusting %j, X-Forwarded-For: %s means %s', async (proxies, forwarded, address) => {
     expect(await addressSeen(proxies, forwarded)).toBe(address);
+  });
+
+  test('the addresses of one IPv6 subscriber count as one', () => {
+    const networks = ['2001:db8:0:1::7', '2001:db8:0:1:a:b:c:d', '2001:db8::1', '203.0.113.7'].map(networkOf);
+    expect(networks).toEqual(['2001:db8:0:1::/64', '2001:db8:0:1::/64', '2001:db8:0:0::/64', '203.0.113.7']);
   });
 
   test('a bridge with no authentication does not listen beyond loopback', async () => {
@@ -77,6 +90,7 @@ describe('addresses', () => {
 
   test('nor does it serve those whom a proxy brings from there', async () => {
     const { url } = await startBridge({ trustProxies: ['127.0.0.1'] });
-    expect(await statusOf(url, { 'x-forwarded-for': '203.0.113.7' })).toBe(403);
+    for (const forwarded of ['203.0.113.7', '203.0.113.7:51234', '[2001:db8::7]:1', 'unknown', '127.0.0.1,'])
+      expect(await statusOf(url, { 'x-forwarded-for': forwarded })).toBe(403);
   });
 });

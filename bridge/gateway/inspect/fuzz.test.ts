@@ -8,26 +8,13 @@ import { frameVectors, toHex, valueVectors } from '../../../shared/testing/vecto
 import { any } from '../../../shared/types/any.ts';
 import { FrameSplitter } from '../../../shared/wire/splitter.ts';
 import { inspectorFor } from '../testing/inspect.ts';
-import { Judge, randomValue, seeded } from '../testing/random-values.ts';
+import { Judge, mutate, randomValue, seeded } from '../testing/random-values.ts';
 import { OBJECT, request } from '../testing/requests.ts';
 
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 3000);
 const options = { timeout: ROUNDS * 20 };
 const newRandom = () => seeded(Number(process.env.FUZZ_SEED ?? 1));
 const samples = valueVectors.map(({ bytes }) => bytes).filter(({ length }) => length < 1000);
-const CODES = Buffer.from('CHMNOQRUVWXZ`apqxy\x90\x91\xff\x00', 'latin1');
-
-/** Up to three changes at or after `from`: a byte replaced or removed, or a run of bytes repeated. */
-function mutate(bytes: Uint8Array, below: (bound: number) => number, from = 0) {
-  const result = [...bytes];
-  const place = () => from + below(Math.max(result.length - from, 1));
-  for (let left = below(4); left > 0; left--) {
-    const start = place();
-    const edits = [[below(256)], [CODES[below(CODES.length)]], [], result.slice(start, start + below(12))];
-    result.splice(place(), below(3) ? 1 : 0, ...edits[below(4)]);
-  }
-  return Uint8Array.from(result);
-}
 
 /** Whether the action succeeded. It may fail with a `DubboError`, though not with one that wraps a slip of ours. */
 function succeeds(bytes: Uint8Array, action: () => void) {

@@ -121,7 +121,7 @@ describe('with a definition', () => {
   test.each([
     [{ count: '5' }, 'args[0].count: a string is not an int'],
     [{ count: null }, 'null is not an int'],
-    [{ isAdmin: true }, "args[0].isAdmin: not a field of com.example.Box in the bridge's definition"],
+    [{ isAdmin: true, count: '5' }, 'args[0].count: a string is not an int'],
     [{ user: object('com.example.User') }, 'args[0].user.name: missing'],
     [{ user: object('com.example.Box') }, 'a com.example.Box is not a com.example.User'],
     [

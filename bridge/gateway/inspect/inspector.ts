@@ -1,21 +1,31 @@
-import { DubboError, toDubboError } from '../../../shared/errors.ts';
+import { DubboError } from '../../../shared/errors.ts';
 import { Reader } from '../../../shared/hessian/reader.ts';
 import { ParseMemo, startsWith } from '../../../shared/memo.ts';
+import { parseDescriptor } from '../../../shared/wire/descriptor.ts';
 import { serializationName } from '../../../shared/wire/failures.ts';
 import { type Frame, HEADER_LENGTH, HESSIAN2, SERIALIZATION } from '../../../shared/wire/frame.ts';
-import { type RequestHead, readArguments, readHead, skipArguments } from '../../../shared/wire/request.ts';
+import { type RequestHead, readHead } from '../../../shared/wire/request.ts';
+import { endOfValues } from '../../rewrite/scanner.ts';
+import type { Steps } from '../../support/steps.ts';
 import type { AttachmentPolicy, ClientAttachments } from '../access/attachments.ts';
 import type { Grant } from '../access/exposure.ts';
 import type { Signature, Signatures } from './signatures.ts';
-import { type WalkLimits, WalkReader } from './walk/walk-reader.ts';
+import { type WalkLimits } from './walk/walk-reader.ts';
+import { misfitIn, walkValues } from './walk/walk-values.ts';
 
-/** A request that has passed every check that does not depend on who sent it. */
+/** A request that may reach a provider. */
 export interface Inspected {
   readonly signature: Signature;
-  /** A view of the client's frame. */
+  /** A view of the client's frame, unless they were amended. */
   readonly args: Uint8Array;
   readonly attachments: ClientAttachments;
 }
+
+/**
+ * Gives other arguments in place of these, and answers for them; or nothing to leave them be. `misfit` is what their
+ * walk threw.
+ */
+export type Amend = (signature: Signature, args: Uint8Array, misfit: unknown) => Steps<Uint8Array> | undefined;
 
 /** A head that was allowed before, known again by its bytes. */
 interface KnownHead {
@@ -40,8 +50,38 @@ export class Inspector {
     this.#limits = limits;
   }
 
-  /** Throws only `DubboError`. */
-  inspect(frame: Frame): Inspected {
+  /**
+   * The group comes last in a request, yet decides the types of the arguments before it. Nearly always it is the group
+   * of the last request with this head, so one walk by that guess does; the guess only stands if it is borne out.
+   */
+  *inspect(frame: Frame, amend: Amend): Steps<Inspected> {
+    this.#checkHeader(frame);
+    const { bytes } = frame;
+    const known = this.#recognise(bytes);
+    const { head, last } = known;
+    const start = HEADER_LENGTH + known.encoded.length;
+    let end: number | undefined;
+    let misfit: unknown;
+    try {
+      if (last) end = yield* walkValues(last.signature, bytes, start, this.#limits);
+    } catch (error) {
+      misfit = error;
+    }
+    end ??= yield* endOfValues(bytes, start, parseDescriptor(head.descriptor).length, this.#limits);
+    const endsAlike = last && bytes.length - end === last.encoded.length && startsWith(bytes, end, last.encoded);
+    const attachments = endsAlike ? last.attachments : this.#attachments.read(new Reader(bytes, end), head);
+    const isGuessRight = attachments.group === last?.attachments.group;
+    const signature = isGuessRight ? last.signature : this.#signatureFor(known, attachments.group);
+    if (!endsAlike) known.last = { encoded: bytes.slice(end), attachments, signature };
+    if (!isGuessRight) misfit = yield* misfitIn(signature, bytes, start, this.#limits);
+
+    const args = bytes.subarray(start, end);
+    const amending = amend(signature, args, misfit);
+    if (misfit && !amending) throw misfit;
+    return { signature, args: amending ? yield* amending : args, attachments };
+  }
+
+  #checkHeader(frame: Frame): void {
     if (frame.isOversized) {
       throw new DubboError(
         'payload_too_large',
@@ -53,11 +93,6 @@ export class Inspector {
         'bad_request',
         `the request is in ${serializationName(frame)}, and only hessian2 is forwarded`,
       );
-    }
-    try {
-      return this.#check(this.#recognise(frame.bytes), frame.bytes);
-    } catch (error) {
-      throw toDubboError(error, 'bad_request');
     }
   }
 
@@ -76,48 +111,10 @@ export class Inspector {
     });
   }
 
-  /**
-   * The group comes last in a request, yet decides the types of the arguments before it. Nearly always it is the group
-   * of the last request with this head, so one walk by that guess does; the guess only stands if it is borne out.
-   */
-  #check(known: KnownHead, bytes: Uint8Array): Inspected {
-    const { head, last } = known;
-    const start = HEADER_LENGTH + known.encoded.length;
-    let end: number | undefined;
-    let misfit: unknown;
-    try {
-      if (last) end = this.#walk(last.signature, bytes, start);
-    } catch (error) {
-      misfit = error;
-    }
-    end ??= this.#skip(head, bytes, start);
-    const args = bytes.subarray(start, end);
-    const endsAlike = last && bytes.length - end === last.encoded.length && startsWith(bytes, end, last.encoded);
-    const attachments = endsAlike ? last.attachments : this.#attachments.read(new Reader(bytes, end), head);
-    const isGuessRight = attachments.group === last?.attachments.group;
-    const signature = isGuessRight ? last.signature : this.#signatureFor(known, attachments.group);
-    if (!endsAlike) known.last = { encoded: bytes.slice(end), attachments, signature };
-    if (!isGuessRight) this.#walk(signature, bytes, start);
-    else if (misfit) throw misfit;
-    return { signature, args, attachments };
-  }
-
   #signatureFor({ head, grants, byGroup }: KnownHead, group: string): Signature {
     const signature = byGroup.get(group) ?? this.#signatures.signatureFor(head, grants, group);
     if (byGroup.size < 64) byGroup.set(group, signature);
     return signature;
-  }
-
-  #skip({ descriptor }: RequestHead, bytes: Uint8Array, start: number): number {
-    const reader = new WalkReader(bytes, start, this.#limits);
-    skipArguments(reader, descriptor);
-    return reader.position;
-  }
-
-  #walk({ parameters }: Signature, bytes: Uint8Array, start: number): number {
-    const reader = new WalkReader(bytes, start, this.#limits);
-    readArguments(reader, parameters);
-    return reader.position;
   }
 }
 

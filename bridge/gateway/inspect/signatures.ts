@@ -12,11 +12,12 @@ import { type Exposure, GENERIC, type Grant } from '../access/exposure.ts';
 import type { NameBudget } from '../limits/name-budget.ts';
 import { ClassPolicy } from './walk/class-policy.ts';
 import { checkTypeName } from './walk/collections.ts';
+import type { Places } from './walk/walk-values.ts';
 import type { Walker, Walkers } from './walk/walker.ts';
 import { ServiceWalkers } from './walk/walkers.ts';
 
 /** A method that clients may call, with what checks its arguments. */
-export class Signature {
+export class Signature implements Places {
   readonly definition: MethodDefinition | undefined;
   readonly walkers: Walkers;
   readonly parameters: readonly Walker[];
@@ -40,6 +41,10 @@ export class Signature {
     }));
   }
 
+  pathOf(index: number): string {
+    return `args[${index}]`;
+  }
+
   /** A client's word that a call is idempotent is taken, since it could as well send the call twice. */
   method(idempotent: boolean, oneWay: boolean): RemoteMethod {
     return this.#variants[Number(idempotent) + 2 * Number(oneWay)]!;
@@ -53,10 +58,17 @@ const PLAIN_PART = /^[^\s\p{C}/:*,]*$/u;
 export class Signatures {
   readonly #exposure: Exposure;
   readonly #names: NameBudget;
+  readonly #hiddenFields: ReadonlySet<string>;
   readonly #allowedClasses: readonly ((name: string) => boolean)[];
   readonly #walkersByDefinition = new WeakMap<ServiceDefinition, Walkers>();
 
-  constructor(exposure: Exposure, allowClasses: readonly string[], names: NameBudget) {
+  constructor(
+    exposure: Exposure,
+    allowClasses: readonly string[],
+    names: NameBudget,
+    hiddenFields: ReadonlySet<string>,
+  ) {
+    this.#hiddenFields = hiddenFields;
     this.#exposure = exposure;
     this.#names = names;
     this.#allowedClasses = allowClasses.map((pattern) => {
@@ -114,7 +126,7 @@ export class Signatures {
     };
     const walkers =
       (definition && this.#walkersByDefinition.get(definition)) ??
-      new ServiceWalkers(new ClassPolicy(definition?.methods ?? {}, isAllowed));
+      new ServiceWalkers(new ClassPolicy(definition?.methods ?? {}, isAllowed, this.#hiddenFields));
     if (definition) this.#walkersByDefinition.set(definition, walkers);
     return walkers;
   }

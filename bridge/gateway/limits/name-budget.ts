@@ -1,4 +1,5 @@
 import { DubboError } from '../../../shared/errors.ts';
+import type { Steps } from '../../support/steps.ts';
 import { TokenBucket } from './token-bucket.ts';
 
 const MAX_NAME_LENGTH = 500;
@@ -15,7 +16,7 @@ export interface NameSponsor {
  */
 export class NameBudget {
   /** Whose frame is being read. */
-  sponsor: NameSponsor | undefined;
+  #sponsor: NameSponsor | undefined;
   readonly #limit: number;
   readonly #allowance: TokenBucket;
   readonly #seen = new Set<string>();
@@ -25,11 +26,25 @@ export class NameBudget {
     this.#allowance = new TokenBucket(1, limit);
   }
 
+  /** Runs the steps that read a frame of `sponsor`'s. Those of other sockets come in between. */
+  *onBehalfOf<Result>(sponsor: NameSponsor, steps: Steps<Result>): Steps<Result> {
+    for (;;) {
+      this.#sponsor = sponsor;
+      try {
+        const step = steps.next();
+        if (step.done) return step.value;
+      } finally {
+        this.#sponsor = undefined;
+      }
+      yield;
+    }
+  }
+
   admit(name: string): void {
     if (this.#seen.has(name)) return;
     if (name.length > MAX_NAME_LENGTH)
       throw new DubboError('bad_request', `a name is longer than ${MAX_NAME_LENGTH} characters`);
-    const share = this.sponsor && (this.sponsor.nameAllowance ??= new TokenBucket(0.1, Math.ceil(this.#limit / 10)));
+    const share = this.#sponsor && (this.#sponsor.nameAllowance ??= new TokenBucket(0.1, Math.ceil(this.#limit / 10)));
     if (share?.take() === false || !this.#allowance.take())
       throw new DubboError('overloaded', 'too many names were used for the first time (limits.names)');
     // The oldest names stay, since they are the likeliest to be real.

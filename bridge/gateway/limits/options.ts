@@ -13,6 +13,8 @@ export const limitsSchema = z.strictObject({
   /** Calls in flight over all the sockets of one identity, and of one address where there is no identity. */
   callsPerIdentity: count.default(150),
   callsPerAddress: count.optional(),
+  /** How many calls a provider runs at once, where it does not say. Clients share them. */
+  providerThreads: count.optional(),
   /** Calls a second per identity, or per address where there is none. */
   rate: z.number().positive().optional(),
   /** One-way calls a second per socket. No reply says when they end, so they cannot be counted in flight. */

@@ -6,9 +6,11 @@ import { any } from '../../../shared/types/any.ts';
 import { isException, providerFailure } from '../../../shared/wire/failures.ts';
 import { buildFrame, Frame, HEADER_LENGTH, STATUS_OK } from '../../../shared/wire/frame.ts';
 import { redactSecrets } from '../../support/logger.ts';
+import { runToEnd } from '../../support/steps.ts';
 import { publicMessage } from '../report-failure.ts';
 import type { GatewayContext } from '../shared-by-sockets.ts';
-import { redactMessage, withoutStackTraces } from './stack-traces.ts';
+import { protectionsWith } from '../testing/inspect.ts';
+import { redactMessage } from './stack-traces.ts';
 
 const LEAK = /example-token|\d+\.\d+\.\d+\.\d+|2130706433|dubbo:\/\/|\bat \S+\(|\.java\b/;
 const id = { idHigh: 1, idLow: 2 };
@@ -41,8 +43,8 @@ describe('exceptions', () => {
   ];
 
   test.each(thrown)('$name keeps class, message, fields and causes, and loses its frames', ({ bytes }) => {
-    const redacted = withoutStackTraces(new Frame(bytes), id);
-    expect(new Frame(redacted)).toMatchObject(id);
+    const body = runToEnd(protectionsWith({}).guard.outward(bytes.subarray(HEADER_LENGTH), [], true));
+    const redacted = buildFrame(0, STATUS_OK, id, (writer) => writer.raw(body));
     expect(Buffer.from(redacted).toString('latin1')).not.toMatch(/declaringClass|\.java\b|example-token/);
     let after: any = thrownIn(redacted);
     for (let before: any = thrownIn(bytes); before; before = before.cause, after = after.cause) {
@@ -57,9 +59,15 @@ describe('exceptions', () => {
     expect(redactMessage(message, 'com.example.Declined')).toBe(message);
   });
 
-  // A pattern that went back over these would outlast the test by hours.
+  test('a huge message is cut only if it needs redacting, and says so', () => {
+    const own = 'a line\n'.repeat(100_000);
+    expect(redactMessage(own, 'com.example.Declined')).toBe(own);
+    expect(redactMessage(`${own} at a.B.c(B.java:1)`, '')).toMatch(/a line\n\[4\d{5} more characters\]$/);
+  });
+
+  // A pattern that went back over these would outlast the test.
   test.each(['(', 'a.', 'a-', '1.', ' ', '://a:', 'token', '[a:'])('a message made of %j takes one pass', (unit) => {
-    const message = `dubbo version\n at ${unit.repeat(500_000)}`;
+    const message = `dubbo version\n at ${unit.repeat(250_000 / unit.length)}`;
     expect(redactMessage(message, '')).toMatch(/^dubbo version/);
   });
 });

@@ -1,39 +1,44 @@
-import { Reader } from '../../../shared/hessian/reader.ts';
-import { readTree, type Tree, writeTree } from '../../../shared/hessian/tree.ts';
+import { string } from '../../../shared/types/string.ts';
 import { isThrowable } from '../../../shared/types/throwable.ts';
-import { buildFrame, type Frame, HEADER_LENGTH, type RequestId, STATUS_OK } from '../../../shared/wire/frame.ts';
+import { Container, layoutNamed } from '../../rewrite/container.ts';
+import { valueOf } from '../../rewrite/parse.ts';
 import { redactSecrets } from '../../support/logger.ts';
+import { STEP_SIZE, type Steps } from '../../support/steps.ts';
 
-/** The same exception without its stack frames. Class, message, fields and causes stay as Java wrote them. */
-export function withoutStackTraces({ bytes }: Frame, id: RequestId): Uint8Array {
-  const reader = new Reader(bytes, HEADER_LENGTH);
-  const values: Tree[] = [];
-  while (reader.position < bytes.length) values.push(readTree(reader));
-  const nodes = new Set(values);
-  for (const node of nodes) {
-    if (typeof node !== 'object' || !node || !('members' in node)) continue;
-    if (node.kind === 'object' && isThrowable(node)) {
-      node.members = node.members.map((member, i) => {
-        if (node.fields[i] === 'stackTrace')
-          return { kind: 'list', typeName: '[java.lang.StackTraceElement', members: [] };
-        return typeof member === 'string' ? redactMessage(member, node.className) : member;
-      });
+const FRAMES = layoutNamed('[java.lang.StackTraceElement');
+
+/** Takes the stack frames out of every exception. Class, message, fields and causes stay as Java wrote them. */
+export function* removeStackTraces(containers: readonly Container[]): Steps {
+  for (const [count, container] of containers.entries()) {
+    const { layout, members, source } = container;
+    if (count % STEP_SIZE === STEP_SIZE - 1) yield;
+    if (!isThrowable(layout)) continue;
+    for (const [i, field] of layout.fields.entries()) {
+      const text = container.text(i);
+      const redacted = text && redactMessage(text, layout.name);
+      if (field === 'stackTrace') members[i] = new Container('list', source, FRAMES);
+      else if (redacted !== text) members[i] = valueOf(redacted, string);
     }
-    for (const member of node.members) nodes.add(member);
+    yield;
   }
-  return buildFrame(0, STATUS_OK, id, (writer) => {
-    for (const value of values) writeTree(writer, value);
-  });
 }
 
 // A message may repeat a client's argument, so no pattern here looks at a character more than a few times.
 const FRAME_LINE = /^\s+(at [^\s(]+\(.*\)|\.\.\. \d+ (more|common frames omitted))/;
+const MAY_BE_FRAME = /^[^\S\r\n]+(at|\.\.\.) /m;
+/** The rest of a message that needs redacting is cut off, since that would keep other sockets waiting. */
+const MAX_REDACTED = 262_144;
 const DUBBO_TEXT = /\.dubbo\.(rpc|remoting)\.|dubbo:\/\/|dubbo version/;
 
 /** Dubbo prints an exception that the client may not have, stack and all, into the message of a `RuntimeException`. */
 export function redactMessage(message: string, className: string): string {
-  const lines = message.split(/\r?\n/);
+  if (!MAY_BE_FRAME.test(message) && !DUBBO_TEXT.test(className) && !DUBBO_TEXT.test(message)) return message;
   let text = message;
+  if (text.length > MAX_REDACTED) {
+    const end = Math.max(text.lastIndexOf('\n', MAX_REDACTED), 0) || text.lastIndexOf(' ', MAX_REDACTED) + 1;
+    text = `${text.slice(0, end)}\n[${text.length - end} more characters]`;
+  }
+  const lines = text.split(/\r?\n/);
   if (lines.some((line) => FRAME_LINE.test(line))) {
     text = lines
       .filter((line) => !FRAME_LINE.test(line))

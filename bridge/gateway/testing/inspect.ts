@@ -1,18 +1,31 @@
+import { toDubboError } from '../../../shared/errors.ts';
 import { Frame } from '../../../shared/wire/frame.ts';
-import { AttachmentPolicy } from '../access/attachments.ts';
-import { Exposure } from '../access/exposure.ts';
-import { type Inspected, Inspector } from '../inspect/inspector.ts';
-import { Signatures } from '../inspect/signatures.ts';
-import { NameBudget } from '../limits/name-budget.ts';
+import { runToEnd } from '../../support/steps.ts';
+import type { Identity } from '../access/identity.ts';
+import type { Inspected } from '../inspect/inspector.ts';
 import { gatewaySchema } from '../options.ts';
+import { type Protections, protectionsFor } from '../protections.ts';
+
+type Options = Parameters<typeof gatewaySchema.parse>[0];
+
+export const protectionsWith = (input: Options): Protections =>
+  protectionsFor({ ...gatewaySchema.parse(input), payload: Infinity }, { warn() {} });
 
 /** What a gateway with these options does to a request frame, with no socket. */
-export function inspectorFor(input: Parameters<typeof gatewaySchema.parse>[0]): (frame: Uint8Array) => Inspected {
-  const { expose, definitions, allowClasses, allowAttachments, limits } = gatewaySchema.parse(input);
-  const inspector = new Inspector(
-    new Signatures(new Exposure(expose, definitions), allowClasses, new NameBudget(limits.names)),
-    new AttachmentPolicy(allowAttachments, []),
-    { ...limits, payload: Infinity },
-  );
-  return (frame) => inspector.inspect(new Frame(frame));
+export function inspectorFor(
+  input: Options,
+): (frame: Uint8Array, identity?: Identity) => Inspected & { warnings: string[] } {
+  const { inspector, guard, bindings } = protectionsWith(input);
+  return (frame, identity) => {
+    const warnings: string[] = [];
+    const sender = { identity, warn: (message: string) => void warnings.push(message) };
+    try {
+      const steps = inspector.inspect(new Frame(frame), (signature, args, misfit) =>
+        guard.inward(signature, args, misfit, bindings.of(signature), sender),
+      );
+      return { ...runToEnd(steps), warnings };
+    } catch (error) {
+      throw toDubboError(error, 'bad_request');
+    }
+  };
 }

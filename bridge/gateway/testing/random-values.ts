@@ -125,3 +125,17 @@ export function randomValue(below: (bound: number) => number): Tree {
 
   return exact(j.any, 0);
 }
+
+const CODES = Buffer.from('CHMNOQRUVWXZ`apqxy\x90\x91\xff\x00', 'latin1');
+
+/** Up to three changes at or after `from`: a byte replaced or removed, or a run of bytes repeated. */
+export function mutate(bytes: Uint8Array, below: (bound: number) => number, from = 0): Uint8Array {
+  const result = [...bytes];
+  const place = (): number => from + below(Math.max(result.length - from, 1));
+  for (let left = below(4); left > 0; left--) {
+    const start = place();
+    const edits = [[below(256)], [CODES[below(CODES.length)]!], [], result.slice(start, start + below(12))];
+    result.splice(place(), below(3) ? 1 : 0, ...edits[below(4)]!);
+  }
+  return Uint8Array.from(result);
+}

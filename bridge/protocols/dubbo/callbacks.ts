@@ -1,7 +1,8 @@
 import { INSTANCE_ATTACHMENT } from '../../../shared/calls/callers.ts';
-import { IncomingCall } from '../../../shared/calls/dispatch.ts';
 import { type Listener, ListenerTable } from '../../../shared/calls/listeners.ts';
 import { DubboError, messageOf } from '../../../shared/errors.ts';
+import { Reader } from '../../../shared/hessian/reader.ts';
+import { any } from '../../../shared/types/any.ts';
 import { serializationName, USE_HESSIAN2 } from '../../../shared/wire/failures.ts';
 import { type Frame, HEADER_LENGTH, HESSIAN2, SERIALIZATION, TWO_WAY } from '../../../shared/wire/frame.ts';
 import { buildError } from '../../../shared/wire/response.ts';
@@ -63,8 +64,14 @@ export class Callbacks {
       this.table.lose(error);
       throw error;
     }
-    const listener = this.table.find(Number(new IncomingCall(frame).attachments[INSTANCE_ATTACHMENT]));
+    const listener = this.table.find(listenerIdIn(frame));
     if (!listener) throw new Error('the listener is gone');
     return listener;
   }
+}
+
+/** The attachments end the frame, so a search from there finds it with no pass over the arguments. */
+function listenerIdIn({ bytes }: Frame): number {
+  const key = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).lastIndexOf(INSTANCE_ATTACHMENT);
+  return key < 0 ? Number.NaN : Number(any.read(new Reader(bytes, key + INSTANCE_ATTACHMENT.length)));
 }

@@ -13,6 +13,9 @@ const Samples = defineService('com.example.Samples', {
   echo: j.method([j.declared('java.lang.Object', j.list(Row))], j.any),
 });
 
+/** `Samples` for any value. */
+const AnySamples = defineService(Samples.name, { echo: j.method([j.any], j.any) });
+
 /** One TCP connection per socket, and no check of any kind. */
 function blindPipe(providerPort: number): Server {
   const server = createServer();
@@ -44,11 +47,13 @@ function httpGateway(providerPort: number): Server {
 }
 
 export const commands = serveCommands({
-  async listen(kind: 'bridge' | 'pipe' | 'http', providerPort: number): Promise<number> {
-    if (kind === 'bridge') {
-      const expose = [Bench, Samples, 'com.example.Probe#remotePort'];
-      return (await createBridge({ providers: [`dubbo://127.0.0.1:${providerPort}`], expose }).listen({ port: 0 }))
-        .port;
+  async listen(kind: 'bridge' | 'open' | 'guarded' | 'pipe' | 'http', providerPort: number): Promise<number> {
+    if (kind !== 'pipe' && kind !== 'http') {
+      const expose = [Bench, kind === 'bridge' ? Samples : AnySamples, 'com.example.Probe#remotePort'];
+      const hide = kind === 'guarded' ? ['*#secret', 'com.example.Row#email'] : [];
+      return (
+        await createBridge({ providers: [`dubbo://127.0.0.1:${providerPort}`], expose, hide }).listen({ port: 0 })
+      ).port;
     }
     const server = (kind === 'pipe' ? blindPipe : httpGateway)(providerPort).listen(0, '127.0.0.1');
     await once(server, 'listening');

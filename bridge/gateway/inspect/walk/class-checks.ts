@@ -1,7 +1,7 @@
 // What to check in the fields of each class that a request names.
 import { at, show, ValueError, withArticle } from '../../../../shared/errors.ts';
 import { any } from '../../../../shared/types/any.ts';
-import { fieldStep, isRequired } from '../../../../shared/types/fields.ts';
+import { fieldStep } from '../../../../shared/types/fields.ts';
 import {
   type AnyType,
   type FieldTypes,
@@ -18,22 +18,19 @@ import type { ClassPolicy } from './class-policy.ts';
 export interface ClassCheck {
   readonly className: string;
   readonly fields: FieldTypes;
-  /** The type of a field that `fields` lacks. Without one it is refused, since nothing says what Java declares there. */
+  /** The type of a field that `fields` lacks. Without one it may not pass: nothing says what Java declares there. */
   readonly others?: AnyType;
   /** For the few classes whose contents can make Java throw. It gets the decoded fields, and gives what they mean. */
   readonly verify?: (values: Record<string, unknown>, size: number) => unknown;
 }
 
+/** The one misfit that a rewrite can cure. */
+export class UnknownField extends ValueError {}
+
 export function fieldType({ className, fields, others }: ClassCheck, name: string): AnyType {
   const type = Object.hasOwn(fields, name) ? fields[name] : others;
-  if (!type) throw at(fieldStep(name), new ValueError(`not a field of ${className} in the bridge's definition`));
+  if (!type) throw at(fieldStep(name), new UnknownField(`not a field of ${className} in the bridge's definition`));
   return type;
-}
-
-export function requireFields({ fields }: ClassCheck, present: readonly string[]): void {
-  for (const [name, type] of Object.entries(fields)) {
-    if (isRequired(type) && !present.includes(name)) throw at(`.${name}`, new ValueError('missing'));
-  }
 }
 
 /** The check for an instance of `className` where `declared` is expected. It refuses one that has no place there. */
@@ -115,6 +112,8 @@ function valueCheck(type: AnyType, shape: ValueShape): ClassCheck {
       if (shape.as === 'bigint' && !(values.mag ? Math.abs(values.signum as number) === 1 : isZero(values)))
         throw new ValueError('the sign and the magnitude of a java.math.BigInteger do not agree');
       if (shape.as !== 'string') return undefined;
+      // The two halves of a UUID are a form that only Dubbo 2.5 writes.
+      if ('mostSigBits' in shape.fields && !values.value) throw new ValueError('a java.util.UUID needs its value');
       // A valid value is one that gives the same fields again: hour 25 would come back as hour 1.
       const text = shape.fromFields(values as never) as string;
       const again = shape.toFields(text) as Record<string, unknown> | undefined;

@@ -1,7 +1,8 @@
-import { DubboError, show } from '../../../../shared/errors.ts';
+import { at, DubboError, show, ValueError } from '../../../../shared/errors.ts';
 import { any, typeNamed } from '../../../../shared/types/any.ts';
 import { array } from '../../../../shared/types/arrays.ts';
-import { type AnyType, shapeOf } from '../../../../shared/types/java-type.ts';
+import { isRequired } from '../../../../shared/types/fields.ts';
+import { type AnyType, type FieldTypes, shapeOf } from '../../../../shared/types/java-type.ts';
 import { long } from '../../../../shared/types/long.ts';
 import type { Methods } from '../../../../shared/types/methods.ts';
 import { nonNull } from '../../../../shared/types/modifiers.ts';
@@ -27,33 +28,57 @@ const jdkTypes = new Map<string, AnyType>([
 
 /** The classes that a service's arguments may name. Java builds any that a request names, before it checks a token. */
 export class ClassPolicy {
-  readonly #defined = new Map<string, AnyType>();
+  readonly #defined: ReadonlyMap<string, AnyType>;
   /** Those that the definition has by name alone. The JDK's are not among them: some do much when they are built. */
   readonly #named = new Set<string>();
   readonly #isAllowed: (name: string, isInDefinition: boolean) => boolean;
+  readonly #hiddenFields: ReadonlySet<string>;
 
-  constructor(methods: Methods, isAllowed: (name: string, isInDefinition: boolean) => boolean) {
+  constructor(
+    methods: Methods,
+    isAllowed: (name: string, isInDefinition: boolean) => boolean,
+    hiddenFields: ReadonlySet<string>,
+  ) {
     this.#isAllowed = isAllowed;
-    for (const [shape, type] of reachableClasses([methods])) {
-      const { kind, className } = shape;
-      if (kind === 'object' || kind === 'enum')
-        this.#defined.set(className, erased(this.#defined.get(className) ?? type, type));
-      const named = kind === 'open' ? className : shape.kind === 'object' && shape.options.extends;
+    this.#hiddenFields = hiddenFields;
+    this.#defined = definedClasses([methods]);
+    for (const shape of reachableClasses([methods]).keys()) {
+      const named = shape.kind === 'open' ? shape.className : shape.kind === 'object' && shape.options.extends;
       if (named && !/^javax?\./.test(named)) this.#named.add(named);
     }
   }
 
+  typeOf(className: string): AnyType | undefined {
+    return jdkTypes.get(className) ?? this.#defined.get(className);
+  }
+
   /** The type of a class that has one here; nothing for a class that is only allowed. Refuses any other. */
   resolve(className: string): AnyType | undefined {
-    const type = jdkTypes.get(className) ?? this.#defined.get(className);
+    const type = this.typeOf(className);
     if (type || this.#isAllowed(className, this.#isNamed(className))) return type;
     throw new DubboError('forbidden', `the class ${show(className)} is not allowed; allow it with --allow-class`);
+  }
+
+  /** A hidden field is never required, since it cannot be sent. */
+  requireFields(fields: FieldTypes, present: readonly string[]): void {
+    for (const [name, type] of Object.entries(fields)) {
+      if (isRequired(type) && !present.includes(name) && !this.#hiddenFields.has(name))
+        throw at(`.${name}`, new ValueError('missing'));
+    }
   }
 
   /** A class's stand-in and its enums are usually nested in it. */
   #isNamed(className: string): boolean {
     return this.#named.has(className) || this.#named.has(className.replace(/\$[^$]+$/, ''));
   }
+}
+
+/** By name, the classes and enums that these services define. */
+export function definedClasses(services: readonly Methods[]): Map<string, AnyType> {
+  const defined = new Map<string, AnyType>();
+  for (const [{ kind, className }, type] of reachableClasses(services))
+    if (kind === 'object' || kind === 'enum') defined.set(className, erased(defined.get(className) ?? type, type));
+  return defined;
 }
 
 /** Two uses of one generic class, as the class alone: what differs between them is what Java has erased. */

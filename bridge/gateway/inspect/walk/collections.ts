@@ -1,4 +1,4 @@
-import { at, show, ValueError } from '../../../../shared/errors.ts';
+import { show, ValueError } from '../../../../shared/errors.ts';
 import { any, typeNamed } from '../../../../shared/types/any.ts';
 import { arrayWireName } from '../../../../shared/types/arrays.ts';
 import { type AnyType, misfit, shapeOf } from '../../../../shared/types/java-type.ts';
@@ -6,6 +6,7 @@ import { builtInTypes, fromWireName } from '../../../../shared/types/type-names.
 import type { ClassPolicy } from './class-policy.ts';
 import { type CollectionClass, collectionClasses, isPicky, MemberCheck } from './collection-classes.ts';
 import { ENUM_SET } from './enum-sets.ts';
+import { unwind } from './pause.ts';
 import type { Extent, WalkReader } from './walk-reader.ts';
 import type { Walker, Walkers } from './walker.ts';
 
@@ -49,16 +50,27 @@ export function walkList(reader: WalkReader, list: Walker, walkers: Walkers, ele
     if (!named && list.place === 'field' && /\.(Queue|Deque)$/.test(list.visibleAs ?? ''))
       throw new ValueError(`a ${list.visibleAs} needs a list that names its class, such as java.util.LinkedList`);
   }
-  element ??= walkers.of(any, 'member');
-  let i = 0;
+  return walkElements(reader, extent, element ?? walkers.of(any, 'member'), check, length, 0);
+}
+
+function walkElements(
+  reader: WalkReader,
+  extent: Extent,
+  element: Walker,
+  check: MemberCheck | undefined,
+  length: number,
+  from: number,
+): Extent {
+  let i = from;
   try {
     for (; reader.hasElement(i, length); i++) {
       check?.key(reader.peek());
       const member = element.read(reader);
       if (!i) extent.value = member;
+      reader.pauseIfDue();
     }
-  } catch (error) {
-    throw at(`[${i}]`, error);
+  } catch (thrown) {
+    throw unwind(thrown, `[${i}]`, walkElements.bind(null, reader, extent, element, check, length, i + 1));
   }
   return reader.close(extent);
 }
@@ -68,16 +80,27 @@ export function walkMap(reader: WalkReader, map: Walker, policy: ClassPolicy, ke
   reader.mapHeader();
   const check = memberCheck(namedClass(reader, map, policy, true), map);
   reader.builds(map.visibleAs ?? (reader.typeName || 'java.util.HashMap'));
-  let i = 0;
+  return walkEntries(reader, extent, key, value, check, 0);
+}
+
+/** `from` counts keys and values alike. */
+function walkEntries(
+  reader: WalkReader,
+  extent: Extent,
+  key: Walker,
+  value: Walker,
+  check: MemberCheck | undefined,
+  from: number,
+): Extent {
+  let i = from;
   try {
-    for (; !reader.atEnd(); i++) {
-      check?.key(reader.peek());
-      key.read(reader);
-      check?.value(reader.peek());
-      value.read(reader);
+    for (; i & 1 || !reader.atEnd(); i++) {
+      check?.[i & 1 ? 'value' : 'key'](reader.peek());
+      (i & 1 ? value : key).read(reader);
+      reader.pauseIfDue();
     }
-  } catch (error) {
-    throw at(`[entry ${i}]`, error);
+  } catch (thrown) {
+    throw unwind(thrown, `[entry ${i >> 1}]`, walkEntries.bind(null, reader, extent, key, value, check, i + 1));
   }
   return reader.close(extent);
 }

@@ -1,9 +1,11 @@
 // An EnumSet travels as a handler with two fields: the `Class` of its enum, and its constants.
-import { at, show, ValueError } from '../../../../shared/errors.ts';
+
+import { show, ValueError } from '../../../../shared/errors.ts';
 import type { ClassDefinition } from '../../../../shared/hessian/reader.ts';
 import { any } from '../../../../shared/types/any.ts';
 import { type AnyType, misfit, shapeOf } from '../../../../shared/types/java-type.ts';
 import { nonNull } from '../../../../shared/types/modifiers.ts';
+import { unwind } from './pause.ts';
 import type { Extent, WalkReader } from './walk-reader.ts';
 import { type Walker, type Walkers, walkOther } from './walker.ts';
 
@@ -18,7 +20,8 @@ export function walkEnumSet(
   { fields }: ClassDefinition,
   declared: AnyType,
   walkers: Walkers,
-): void {
+  extent: Extent,
+): Extent {
   const shape = shapeOf(declared);
   const element = 'element' in shape && HOLDS_ENUM_SET.test(declared.ownName()) ? shapeOf(shape.element) : shape;
   const isUntyped = element.kind === 'any' || (element.kind === 'open' && element !== shape);
@@ -26,14 +29,22 @@ export function walkEnumSet(
   if (fields.toSorted().join() !== 'objects,type') throw new ValueError('an EnumSet needs its type and its objects');
 
   const named = new Set<unknown>(element.kind === 'enum' ? [element.className] : []);
-  for (const field of fields) {
-    if (field === 'type') named.add((enumClass.read(reader) as Extent).value);
-    else walkConstants(reader, walkers.of(CONSTANT, 'key'), named);
+  function walkFrom(i: number): Extent {
+    try {
+      for (; i < fields.length; i++) {
+        if (fields[i] === 'type') named.add((enumClass.read(reader) as Extent).value);
+        else walkConstants(reader, walkers.of(CONSTANT, 'key'), named);
+      }
+    } catch (thrown) {
+      throw unwind(thrown, '', () => walkFrom(i + 1));
+    }
+    if (named.size > 1) throw new ValueError('an EnumSet holds the constants of one enum');
+    const [className] = named as Set<string>;
+    const known = walkers.policy.resolve(className!);
+    if (known && shapeOf(known).kind !== 'enum') throw new ValueError(`${show(className)} is not an enum`);
+    return reader.close(extent);
   }
-  if (named.size > 1) throw new ValueError('an EnumSet holds the constants of one enum');
-  const [className] = named as Set<string>;
-  const known = walkers.policy.resolve(className!);
-  if (known && shapeOf(known).kind !== 'enum') throw new ValueError(`${show(className)} is not an enum`);
+  return walkFrom(0);
 }
 
 function walkConstants(reader: WalkReader, constant: Walker, named: Set<unknown>): void {
@@ -42,15 +53,19 @@ function walkConstants(reader: WalkReader, constant: Walker, named: Set<unknown>
   reader.builds('java.lang.Object[]');
   const length = reader.listHeader();
   if (reader.typeName !== '[object' || length < 0) throw new ValueError('the objects of an EnumSet are an Object[]');
-  for (let i = 0; i < length; i++) {
-    named.add(reader.peekContainer()?.[1]);
+  function walkFrom(i: number): void {
     try {
-      constant.read(reader);
-    } catch (error) {
-      throw at(`[${i}]`, error);
+      for (; i < length; i++) {
+        named.add(reader.peekContainer()?.[1]);
+        constant.read(reader);
+        reader.pauseIfDue();
+      }
+    } catch (thrown) {
+      throw unwind(thrown, `[${i}]`, () => walkFrom(i + 1));
     }
+    reader.close(extent);
   }
-  reader.close(extent);
+  walkFrom(0);
 }
 
 /** The one place where a request may name a `Class`. */

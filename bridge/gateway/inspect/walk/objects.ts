@@ -1,10 +1,11 @@
-import { at, ValueError, withArticle } from '../../../../shared/errors.ts';
+import { ValueError, withArticle } from '../../../../shared/errors.ts';
 import type { ClassDefinition } from '../../../../shared/hessian/reader.ts';
 import { ENUM_SET_HANDLER } from '../../../../shared/types/collection-stand-ins.ts';
 import { fieldStep } from '../../../../shared/types/fields.ts';
 import { type AnyType, misfit, setOwn, shapeOf } from '../../../../shared/types/java-type.ts';
-import { type ClassCheck, checkFor, fieldType, requireFields } from './class-checks.ts';
+import { type ClassCheck, checkFor, fieldType } from './class-checks.ts';
 import { walkEnumSet } from './enum-sets.ts';
+import { unwind } from './pause.ts';
 import type { Extent, WalkReader } from './walk-reader.ts';
 import type { Walk, Walker, Walkers } from './walker.ts';
 
@@ -12,6 +13,7 @@ const MAX_FIELDS = 4096;
 
 interface Prepared {
   readonly check: ClassCheck;
+  readonly names: readonly string[];
   readonly fields: readonly Walker[];
 }
 
@@ -31,24 +33,12 @@ export class ObjectWalk {
     const extent = reader.open(read, true);
     reader.builds('');
     const definition = reader.objectHeader();
-    if (definition.name === ENUM_SET_HANDLER && !leafOnly) {
-      walkEnumSet(reader, definition, this.#declared, this.#walkers);
-      return reader.close(extent);
-    }
-    const { check, fields } = this.#prepared.get(definition) ?? this.#prepare(definition);
-    const names = definition.fields;
-    if (leafOnly && !check.verify && names.join() !== 'name') throw objectAsKey();
-    const values: Values = check.verify && {};
-    let i = 0;
-    try {
-      for (; i < fields.length; i++) {
-        if (values || leafOnly) keep(values, names[i]!, fields[i]!, reader);
-        else fields[i]!.read(reader);
-      }
-    } catch (error) {
-      throw at(fieldStep(names[i]!), error);
-    }
-    return finish(reader, extent, check, values);
+    if (definition.name === ENUM_SET_HANDLER && !leafOnly)
+      return walkEnumSet(reader, definition, this.#declared, this.#walkers, extent);
+    const prepared = this.#prepared.get(definition) ?? this.#prepare(definition);
+    const { verify } = prepared.check;
+    if (leafOnly && !verify && definition.fields.join() !== 'name') throw objectAsKey();
+    return walkFields(reader, extent, prepared, verify || leafOnly ? {} : undefined, 0);
   }
 
   /** A map of field names, which Java takes for a class where it can see which is declared. */
@@ -61,31 +51,32 @@ export class ObjectWalk {
     reader.mapHeader();
     if (reader.typeName && reader.typeName !== className) throw misfit('a map', this.#declared);
     const check = checkFor(this.#declared, className, this.#walkers.policy);
-    const values: Values = check.verify && {};
-    const names: string[] = [];
+    return this.#entries(reader, extent, check, check.verify && {}, new Set());
+  }
+
+  #entries(reader: WalkReader, extent: Extent, check: ClassCheck, values: Values, present: Set<string>): Extent {
     while (!reader.atEnd()) {
       const name = reader.string();
       const field = this.#walkers.of(fieldType(check, name), 'field');
-      if (Object.hasOwn(check.fields, name)) names.push(name);
+      if (Object.hasOwn(check.fields, name)) present.add(name);
       try {
         if (values) keep(values, name, field, reader);
         else field.read(reader);
-      } catch (error) {
-        throw at(fieldStep(name), error);
+        reader.pauseIfDue();
+      } catch (thrown) {
+        throw unwind(thrown, fieldStep(name), () => this.#entries(reader, extent, check, values, present));
       }
     }
-    requireFields(check, names);
+    this.#walkers.policy.requireFields(check.fields, [...present]);
     return finish(reader, extent, check, values);
   }
 
   #prepare(definition: ClassDefinition): Prepared {
     if (definition.fields.length > MAX_FIELDS) throw new ValueError(`a class has more than ${MAX_FIELDS} fields`);
     const check = checkFor(this.#declared, definition.name, this.#walkers.policy);
-    requireFields(check, definition.fields);
-    const prepared = {
-      check,
-      fields: definition.fields.map((name) => this.#walkers.of(fieldType(check, name), 'field')),
-    };
+    const names = definition.fields;
+    this.#walkers.policy.requireFields(check.fields, names);
+    const prepared = { check, names, fields: names.map((name) => this.#walkers.of(fieldType(check, name), 'field')) };
     this.#prepared.set(definition, prepared);
     return prepared;
   }
@@ -95,16 +86,40 @@ export const objectAsKey = (): ValueError => new ValueError("a map key this comp
 
 type Values = Record<string, unknown> | undefined;
 
+function walkFields(reader: WalkReader, extent: Extent, prepared: Prepared, values: Values, from: number): Extent {
+  const { names, fields } = prepared;
+  let i = from;
+  try {
+    for (; i < fields.length; i++) {
+      if (values) keep(values, names[i]!, fields[i]!, reader);
+      else fields[i]!.read(reader);
+      reader.pauseIfDue();
+    }
+  } catch (thrown) {
+    throw unwind(thrown, fieldStep(names[i]!), walkFields.bind(null, reader, extent, prepared, values, i + 1));
+  }
+  return finish(reader, extent, prepared.check, values);
+}
+
 /** Walks a field of a leaf class and keeps its value. A field of no known type is the name of an enum. */
-function keep(values: Values, name: string, field: Walker, reader: WalkReader): void {
+function keep(values: Record<string, unknown>, name: string, field: Walker, reader: WalkReader): void {
   const { kind } = shapeOf(field.type);
   let value: unknown;
   // Java takes nothing but a bare date inside the java.sql classes.
   if (kind === 'date' && reader.peek() !== 'date') throw misfit(withArticle(reader.peek()), field.type);
   if (kind === 'any') value = reader.string();
   else if (kind === 'string' || kind === 'int' || kind === 'long') value = field.type.read(reader);
-  else value = (field.read(reader) as Extent | undefined)?.value;
-  if (values) setOwn(values, name, value);
+  else return keepContainer(values, name, field, reader);
+  setOwn(values, name, value);
+}
+
+function keepContainer(values: Record<string, unknown>, name: string, field: Walker, reader: WalkReader): void {
+  const store = (walked: unknown): void => setOwn(values, name, (walked as Extent | undefined)?.value);
+  try {
+    store(field.read(reader));
+  } catch (thrown) {
+    throw unwind(thrown, '', store);
+  }
 }
 
 function finish(reader: WalkReader, extent: Extent, { verify }: ClassCheck, values: Values): Extent {

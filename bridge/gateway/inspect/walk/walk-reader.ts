@@ -1,22 +1,16 @@
 import { DubboError, ValueError } from '../../../../shared/errors.ts';
 import { type Decoder, Reader, type Slot } from '../../../../shared/hessian/reader.ts';
 import type { AnyType } from '../../../../shared/types/java-type.ts';
+import { type SizeLimits, tooManyObjects } from '../../../rewrite/scanner.ts';
+import { STEP_SIZE } from '../../../support/steps.ts';
+import { Pause, unwind } from './pause.ts';
 
-export interface WalkLimits {
-  readonly depth: number;
+export interface WalkLimits extends SizeLimits {
   /** How many times its own size a request may become when its references are written out. */
   readonly expansion: number;
-  /** Lists, maps and objects in one request. */
-  readonly objects: number;
 }
 
 const MEBIBYTE = 1024 * 1024;
-
-/**
- * By reference number, the class that Java builds; empty for an object, which names its own. A walk runs to its end
- * before the next begins, so all share one table.
- */
-const built: string[] = [];
 
 /** What is known of a list, map or object, for the references to it. */
 export interface Extent {
@@ -41,20 +35,22 @@ export class WalkReader extends Reader {
   #openObjects = 0;
   /** Above zero while bytes are walked again for a reference, which Java does not do. */
   #following = 0;
-  #builtCount = 0;
+  /** By reference number, the class that Java builds; empty for an object, which names its own. */
+  readonly #built: string[] = [];
+  #pauseAt: number;
   #named: Map<string, AnyType> | undefined;
 
   constructor(bytes: Uint8Array, position: number, limits: WalkLimits) {
     super(bytes, position);
     this.maxDepth = limits.depth;
     this.#objectsLeft = limits.objects;
+    this.#pauseAt = position + STEP_SIZE;
     this.#maxExpansion = Math.min(Math.max(limits.expansion * bytes.length, MEBIBYTE), 64 * MEBIBYTE);
   }
 
   /** An empty list takes one byte to send, and a hundred to keep track of. */
   override enter(read: unknown, value?: unknown): Slot {
-    if (--this.#objectsLeft < 0)
-      throw new DubboError('payload_too_large', 'the request has too many lists, maps and objects (limits.objects)');
+    if (--this.#objectsLeft < 0) throw tooManyObjects();
     return super.enter(read, value);
   }
 
@@ -78,9 +74,16 @@ export class WalkReader extends Reader {
     return extent;
   }
 
+  /** Call after each member of a container. */
+  pauseIfDue(): void {
+    if (this.position < this.#pauseAt) return;
+    this.#pauseAt = this.position + STEP_SIZE;
+    throw new Pause();
+  }
+
   /** Call once for each `open`, before the members. */
   builds(className: string): void {
-    if (!this.#following) built[this.#builtCount++] = className;
+    if (!this.#following) this.#built.push(className);
   }
 
   /** What Java built for the target of the reference that comes next, if that is a list or a map. */
@@ -90,7 +93,7 @@ export class WalkReader extends Reader {
     this.position++;
     const index = this.int();
     this.position = position;
-    return index < this.#builtCount ? built[index] : undefined;
+    return this.#built[index];
   }
 
   /** Judges the type of a list or a map once, since a stream can repeat a long name in two bytes. */
@@ -102,13 +105,35 @@ export class WalkReader extends Reader {
 
   walkReference(walker: Decoder<unknown, WalkReader>): Extent {
     const before = this.#expanded;
+    let target: Extent;
+    try {
+      target = this.follow(walker) as Extent;
+    } catch (thrown) {
+      throw unwind(thrown, '', (walked: Extent) => this.#countReference(walked, before));
+    }
+    return this.#countReference(target, before);
+  }
+
+  protected override reread<T>(walker: Decoder<T, this>, from: number, goBack: (target: T) => T): T {
+    const finish = (target: T): T => {
+      this.#following--;
+      this.#pauseAt += from - this.position;
+      return goBack(target);
+    };
     this.#following++;
-    const target = this.follow(walker) as Extent;
-    this.#following--;
+    this.#pauseAt += this.position - from;
+    try {
+      return finish(walker.read(this));
+    } catch (thrown) {
+      throw unwind(thrown, '', finish);
+    }
+  }
+
+  #countReference(target: Extent, expandedBefore: number): Extent {
     // An object may lead back to what holds it. Collections alone doing so overflow Java's stack when it hashes them.
     if (target.size < 0 && target.objectsAround === this.#openObjects)
       throw new ValueError('a collection holds itself');
-    this.#expanded = before + Math.max(target.size, 0);
+    this.#expanded = expandedBefore + Math.max(target.size, 0);
     if (this.#expanded > this.#maxExpansion) {
       throw new DubboError('payload_too_large', 'references expand too far beyond the request (limits.expansion)');
     }

@@ -105,7 +105,7 @@ function classWalk(objects: ObjectWalk, shape: Shape): Walk {
     if (kind === 'object') return objects.object(reader, read);
     // Java takes a bare date for a java.sql class in a field, and throws on one as a parameter.
     if (kind === 'date' && (shape.kind === 'date' || (isSqlDate && this.place === 'field'))) return skipValue(reader);
-    if (kind === 'map' && (shape.kind === 'object' || shape.kind === 'enum'))
+    if (kind === 'map' && (shape.kind === 'object' || shape.kind === 'enum' || shape.kind === 'oneOf'))
       return objects.map(reader, this, shape.className);
     return walkOther(this, reader);
   };

@@ -1,0 +1,71 @@
+import { createPublicKey } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { createLocalJWKSet, createRemoteJWKSet, errors, type JWK, type JWTVerifyGetKey } from 'jose';
+
+export interface KeyOptions {
+  readonly key?: string | undefined;
+  readonly keyFile?: string | undefined;
+  readonly keyEnv?: string | undefined;
+  readonly keyEncoding?: 'text' | 'base64' | undefined;
+  readonly jwks?: string | undefined;
+  readonly algorithms: readonly string[];
+}
+
+const LEAST_SECRET = 32;
+
+/** What finds the key for a token. It throws for a key that is not safe with these algorithms. */
+export function keySource({ key, keyFile, keyEnv, keyEncoding, jwks, algorithms }: KeyOptions): JWTVerifyGetKey {
+  const text =
+    (keyFile === undefined ? (key ?? process.env[keyEnv ?? '']) : readFileSync(keyFile, 'utf8'))?.trim() ?? '';
+  if (!jwks && !text) throw new Error(`the key${keyEnv ? ` in $${keyEnv}` : ''} is empty`);
+  const keys = text.startsWith('{') ? keysIn(text) : undefined;
+  const secrets = keys?.filter(({ kty }) => kty === 'oct') ?? [];
+  const isPublic = jwks !== undefined || (keys ? !secrets.length : text.includes('-----BEGIN'));
+  if (keyEncoding === 'base64' && (keys || isPublic)) throw new Error('keyEncoding is for an HMAC secret');
+  // Anyone can sign with HMAC under a public key.
+  if (algorithms.some((algorithm) => algorithm.startsWith('HS') === isPublic)) {
+    throw new Error(isPublic ? 'HS algorithms need a secret, not a public key' : 'a secret serves only HS algorithms');
+  }
+  if (jwks) return createRemoteJWKSet(new URL(jwks));
+  if (keys) return isPublic ? createLocalJWKSet({ keys }) : secretByKeyId(secrets);
+  if (!isPublic && text.length < LEAST_SECRET)
+    throw new Error(`a secret must have at least ${LEAST_SECRET} characters`);
+  const fixed = isPublic ? createPublicKey(text) : keyEncoding === 'base64' ? secretIn(text) : Buffer.from(text);
+  return () => fixed;
+}
+
+/** A JWKS, or one key alone. */
+function keysIn(text: string): JWK[] {
+  let json: JWK & { keys?: JWK[] };
+  try {
+    json = JSON.parse(text);
+  } catch {
+    // The parser's message would quote the secret.
+    throw new Error('the key starts with { and is not JSON');
+  }
+  if (!json.kty && !Array.isArray(json.keys)) throw new Error('the JSON is neither a JWKS nor a key');
+  return json.keys ?? [json];
+}
+
+/** Either alphabet, on any number of lines. Node would pass over any other character, and so make another secret. */
+function secretIn(base64: string): Uint8Array {
+  if (!/^[\w+/\s-]*={0,2}$/.test(base64)) throw new Error('the secret is not Base64');
+  const secret = Buffer.from(base64, 'base64');
+  if (secret.length < LEAST_SECRET) throw new Error(`a secret must have at least ${LEAST_SECRET} bytes`);
+  return secret;
+}
+
+/** jose's key sets take no secrets. */
+function secretByKeyId(keys: readonly JWK[]): JWTVerifyGetKey {
+  const secrets = keys.map((key) => ({ ...key, secret: secretIn(key.k ?? '') }));
+  return ({ kid, alg }) => {
+    const agrees = (mine: string | undefined, theirs: string | undefined): boolean =>
+      !mine || !theirs || mine === theirs;
+    const [found, rival] = secrets.filter(
+      (key) => agrees(key.kid, kid) && agrees(key.alg, alg) && agrees(key.use, 'sig'),
+    );
+    if (!found) throw new errors.JWKSNoMatchingKey();
+    if (rival) throw new errors.JWKSMultipleMatchingKeys();
+    return found.secret;
+  };
+}

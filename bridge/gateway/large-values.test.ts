@@ -1,0 +1,151 @@
+// That a large value lets others go first is shown by order here. The benchmark has the times.
+import { once } from 'node:events';
+import { connect, createServer, type Socket } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { Frame, REQUEST } from '../../shared/wire/frame.ts';
+import { greet, Shop, shopCall, startBridge } from './testing/bridge.ts';
+import { inspectorFor, protectionsWith } from './testing/inspect.ts';
+import { PlainClient, until } from './testing/plain-client.ts';
+import { int, list, map, OBJECT, object, request } from './testing/requests.ts';
+
+const decimal = (value = '1.5') => object('java.math.BigDecimal', { value });
+const decimals = (length: number) => Array.from({ length }, () => decimal());
+const echo = (value) => shopCall('echo', { descriptor: OBJECT, args: [value] });
+
+describe('the walk', () => {
+  const inspect = inspectorFor({ expose: [Shop.name] });
+
+  test('pauses often', () => {
+    const steps = protectionsWith({ expose: [Shop] }).inspector.inspect(
+      new Frame(request(echo(list(decimals(20_000))))),
+      () => undefined,
+    );
+    expect([...steps].length).toBeGreaterThan(15);
+  });
+
+  test('goes on where it paused, wherever that is', () => {
+    const big = object('java.math.BigInteger', { signum: int(1), mag: list(Array(900).fill(int(2 ** 30)), '[int') });
+    const shared = list(decimals(900));
+    const days = list(
+      Array.from({ length: 900 }, () => object('java.time.DayOfWeek', { name: 'MONDAY' })),
+      '[object',
+    );
+    const type = object('java.lang.Class', { name: 'java.time.DayOfWeek' });
+    const set = object('com.alibaba.com.caucho.hessian.io.EnumSetHandler', { objects: days, type });
+    for (let padding = 0; padding < 5000; padding += 97) {
+      const value = (last) =>
+        list([
+          'x'.repeat(padding),
+          big,
+          set,
+          object('com.example.Box', { shared, inner: map({ a: shared, b: list([...decimals(900), last]) }) }),
+        ]);
+      expect(inspect(request(echo(value(decimal())))).args.length).toBeGreaterThan(10_000);
+      expect(() => inspect(request(echo(value(decimal('x')))))).toThrow(
+        /^args\[0\]\[3\]\.inner\[entry 1\]\[900\]: "x" is not/,
+      );
+    }
+  });
+
+  test('also inside the target of a reference that it walks again', () => {
+    const call = (last) => {
+      const shared = list([...Array(5000).fill('text'), last]);
+      return request(
+        shopCall('echo', {
+          descriptor: `${OBJECT}[Ljava/lang/String;I`,
+          args: [Object.assign(shared, { typeName: '[string' }), shared, int(1)],
+        }),
+      );
+    };
+    expect(inspect(call('text')).args.length).toBeGreaterThan(25_000);
+    expect(() => inspect(call(int(1)))).toThrow('[5000]: an int is not');
+  });
+});
+
+describe('a large request', () => {
+  const large = echo(list(decimals(300_000)));
+
+  test("lets another socket's calls through, and keeps its own socket's behind it", async () => {
+    const order: string[] = [];
+    const { url } = await startBridge({ authorize: (_, { method }) => order.push(method) < 0 });
+    const [busy, other] = [await PlainClient.connect(url), await PlainClient.connect(url)];
+    // One message, so that the bridge has all of it once it answers the first call.
+    const frames = [shopCall('hold'), large, shopCall('attachments')].map((call, idLow) =>
+      request(call, { idHigh: 0, idLow }),
+    );
+    busy.socket.send(Buffer.concat(frames));
+    await busy.reply({ idHigh: 0, idLow: 0 });
+    await other.refusal(greet('Ann'));
+    await busy.reply({ idHigh: 0, idLow: 2 });
+    expect(order).toEqual(['hold', 'greet', 'echo', 'attachments']);
+  });
+
+  test('does not lose the one-way call behind it when its socket closes', async () => {
+    const { url, greeted } = await startBridge({ authorize: (_, { method }) => method === 'greet' });
+    const client = await PlainClient.connect(url);
+    client.send(large);
+    client.send({ ...greet('Ann'), flags: REQUEST | 2 });
+    client.socket.close();
+    await until(() => greeted.length);
+    expect(greeted).toEqual(['Ann']);
+  });
+});
+
+test('a reply that is being rewritten keeps its place', async () => {
+  const { url } = await startBridge({ hide: ['*#secret'] });
+  const client = await PlainClient.connect(url);
+  const ids = [
+    client.send(echo(list([...Array.from({ length: 100_000 }, () => list([])), 'secret']))),
+    client.send(greet('Ann')),
+  ];
+  await until(() => client.frames.length === 2);
+  expect(client.frames.map(({ idLow }) => idLow)).toEqual(ids.map(({ idLow }) => idLow));
+});
+
+describe('a slow link', () => {
+  const heartbeat = 400;
+  // Three seconds' worth, where either end gives up on silence within two.
+  const SIZE = 600_000;
+
+  /** 2,000 bytes every 10 ms, each way, behind a buffer that takes everything at once. */
+  async function throttle(url: string) {
+    const carry = (from: Socket, to: Socket) => {
+      let passing = Promise.resolve();
+      from.on('error', () => {}).on('close', () => to.destroy());
+      from.on('data', (chunk: Buffer) => {
+        passing = passing.then(async () => {
+          for (let start = 0; start < chunk.length && !to.destroyed; start += 2000, await delay(10))
+            to.write(chunk.subarray(start, start + 2000));
+        });
+      });
+      onTestFinished(() => void from.destroy());
+    };
+    const server = createServer((client) => {
+      const bridge = connect(Number(new URL(url).port), '127.0.0.1');
+      carry(client, bridge);
+      carry(bridge, client);
+    });
+    onTestFinished(() => void server.close());
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    return `ws://127.0.0.1:${(server.address() as any).port}/dubbo`;
+  }
+
+  test('is alive while it delivers, in either direction, and for a client that never asks for pieces', async () => {
+    const { url, client } = await startBridge({ heartbeat });
+    const slow = await throttle(url);
+    const plain = await PlainClient.connect(slow);
+    const sizes: number[] = [];
+    plain.socket.on('message', (data: Buffer, isBinary) => isBinary && sizes.push(data.length));
+    const results = await Promise.all([
+      client({ url: slow }).service(Shop).bytes(SIZE),
+      client({ url: slow })
+        .service(Shop)
+        .echo(new Uint8Array(SIZE / 2)),
+      client({ url: slow }).invoke({ service: Shop.name, method: 'bytes', types: ['int'], args: [SIZE] }),
+      plain.call(shopCall('bytes', { descriptor: 'I', args: [int(SIZE)] })),
+    ]);
+    expect(results.map((result: any) => result.length)).toEqual([SIZE, SIZE / 2, SIZE, SIZE]);
+    expect(sizes).toHaveLength(1);
+  });
+});

@@ -1,0 +1,113 @@
+import { DubboError, show } from '../../../shared/errors.ts';
+import { type AnyType, shapeOf } from '../../../shared/types/java-type.ts';
+import { hasStringKeys } from '../../../shared/types/maps.ts';
+import { type Exposure, Grant } from '../access/exposure.ts';
+import type { Signature } from '../inspect/signatures.ts';
+
+/** One place in a call's arguments, and the claim that goes there. */
+export interface Binding {
+  /** As it was written: `args[0].buyer.id`. */
+  readonly place: string;
+  readonly index: number;
+  readonly fields: readonly string[];
+  readonly claim: string;
+}
+
+interface Rule {
+  readonly methods: Grant;
+  readonly bindings: readonly Binding[];
+}
+
+const refuse = (message: string): never => {
+  throw new DubboError('invalid_argument', `bind: ${message}`);
+};
+
+/** The entries of `bind`. */
+export class Bindings {
+  readonly #rules: readonly Rule[];
+  readonly #bySignature = new WeakMap<Signature, readonly Binding[]>();
+
+  /** It refuses an entry that would guard nothing. */
+  constructor(bind: Readonly<Record<string, Readonly<Record<string, string>>>>, exposure: Exposure) {
+    this.#rules = Object.entries(bind).map(([methods, places]) => ({
+      methods: new Grant(methods, 'bind'),
+      bindings: Object.entries(places).map(([place, claim]) => toBinding(place, claim)),
+    }));
+    for (const rule of this.#rules) checkRule(rule, exposure);
+  }
+
+  /** A method that is bound in one version or group may not be called unbound in another. */
+  of(signature: Signature): readonly Binding[] {
+    let bindings = this.#bySignature.get(signature);
+    if (!bindings) {
+      const { service, name } = signature.method(false, false);
+      const named = this.#rules.filter(({ methods }) => methods.coversName(service.name) && methods.coversMethod(name));
+      bindings = named.filter(({ methods }) => methods.covers(service)).flatMap((rule) => rule.bindings);
+      const unbound = named
+        .flatMap((rule) => rule.bindings)
+        .find(({ index }) => !bindings!.some((it) => it.index === index));
+      if (unbound)
+        throw new DubboError(
+          'forbidden',
+          `${unbound.place} of ${name} is bound in another version or group, and not in this one`,
+        );
+      this.#bySignature.set(signature, bindings);
+    }
+    return bindings;
+  }
+}
+
+/** The declared type of a field or a key. In a `oneOf`, that of the member with this name, or of any without a name. */
+export function typeOfField(owner: AnyType, field: string, className?: string): AnyType | undefined {
+  const shape = shapeOf(owner);
+  if (shape.kind === 'object') return Object.hasOwn(shape.fields, field) ? shape.fields[field] : undefined;
+  if (shape.kind === 'map') return hasStringKeys(shape.key) ? shape.value : undefined;
+  if (shape.kind !== 'oneOf') return undefined;
+  const members = shape.members.filter((member) => member.ownName() === (className ?? member.ownName()));
+  return members.map((member) => typeOfField(member, field)).find(Boolean);
+}
+
+function toBinding(place: string, claim: string): Binding {
+  const [, index, path] = /^args\[(\d{1,3})\]((?:\.[^.[\]\s]+)*)$/.exec(place) ?? [];
+  if (path === undefined) return refuse(`${show(place)} is not like args[0] or args[0].buyer.id`);
+  return { place, index: Number(index), fields: path.split('.').slice(1), claim };
+}
+
+function checkRule({ methods: entry, bindings }: Rule, exposure: Exposure): void {
+  if (!bindings.length) refuse(`${show(entry.text)} names no place, such as args[0]`);
+  for (const method of entry.methods ?? [undefined]) {
+    const label = show(method ? entry.text.replace(/#.*/, `#${method}`) : entry.text);
+    const overloads = exposedParameters(entry, method, exposure);
+    if (!overloads.length) refuse(`${label} matches no method in expose`);
+    for (const { place, index, fields } of bindings) {
+      const isIn = (parameters: readonly AnyType[] | undefined): boolean =>
+        parameters
+          ? fields.reduce<AnyType | undefined>((type, field) => type && typeOfField(type, field), parameters[index]) !==
+            undefined
+          : !fields.length;
+      if (overloads.some(isIn)) continue;
+      refuse(
+        overloads.some(Boolean)
+          ? `${label} has no ${place} in its definition`
+          : `${label} needs a definition, which gives the type of ${place}; see --api`,
+      );
+    }
+  }
+}
+
+/** The parameters of each exposed method that the entry covers; nothing in place of those that no definition gives. */
+function exposedParameters(
+  entry: Grant,
+  method: string | undefined,
+  exposure: Exposure,
+): (readonly AnyType[] | undefined)[] {
+  const grants = exposure.grants.filter((grant) => grant.overlaps(entry) && (!method || grant.coversMethod(method)));
+  return grants.flatMap((grant) => {
+    const definitions = exposure.definitionsOf(grant).filter(({ name }) => entry.coversName(name));
+    const defined = definitions
+      .flatMap(({ methods }) => Object.entries(methods))
+      .filter(([key, { name = key }]) => name === (method ?? name) && grant.coversMethod(name))
+      .map(([, { parameters }]) => parameters);
+    return !definitions.length || (grant.isWildcard && entry.isWildcard) ? [...defined, undefined] : defined;
+  });
+}

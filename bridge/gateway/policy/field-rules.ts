@@ -1,0 +1,125 @@
+// What becomes of each field of one class, where one type is declared.
+import { any } from '../../../shared/types/any.ts';
+import { standsFor } from '../../../shared/types/collection-stand-ins.ts';
+import { type AnyType, derive, type ObjectShape, shapeOf } from '../../../shared/types/java-type.ts';
+import { jdkFormOf } from '../../../shared/types/jdk-classes.ts';
+import { nearestClass } from '../../../shared/types/objects.ts';
+import { isThrowable } from '../../../shared/types/throwable.ts';
+import { HESSIAN } from '../../../shared/types/wire-form.ts';
+import type { Layout } from '../../rewrite/container.ts';
+import type { HiddenFields } from './hidden-fields.ts';
+
+export interface Sieve {
+  /** Values on their way to Java, to a client, or to a client with only the fields that a definition names. */
+  readonly way: 'in' | 'out' | 'trimmed';
+  readonly hidden: HiddenFields;
+  readonly typeOf: (className: string) => AnyType | undefined;
+}
+
+export type Verdict =
+  | { readonly is: 'kept'; readonly type: AnyType }
+  /** On its way in, a hidden field that has an initial value gets that, since Dubbo 3.3 runs no initialiser. */
+  | { readonly is: 'reset'; readonly type: AnyType; readonly to: unknown }
+  | { readonly is: 'hidden' | 'unknown'; readonly type?: undefined };
+
+/**
+ * The type of a field that no definition has. Java knows that type, and fills it by field name from whatever map or
+ * object it is sent, so what a client sends there may become any class.
+ */
+export const UNSEEN: AnyType = derive(any, { shape: { kind: 'any' } });
+
+const THROWABLE_FIELD = /^(detailMessage|cause|stackTrace|suppressedExceptions)$/;
+
+export class FieldRules {
+  /** For messages. */
+  readonly className: string;
+  readonly #sieve: Sieve;
+  readonly #layout: Layout;
+  readonly #declared: AnyType;
+  /** All that it may be. */
+  readonly #classNames: readonly string[];
+  /** The definition of its own class, or else of the nearest base. */
+  readonly #shape: ObjectShape | undefined;
+  readonly #isComplete: boolean;
+
+  /** A map counts as an object too, with its keys for fields. */
+  constructor(sieve: Sieve, layout: Layout, declared: AnyType) {
+    const place = shapeOf(declared);
+    const name = layout.name || (place.kind === 'object' || place.kind === 'oneOf' ? place.className : '');
+    const candidates = (place.kind === 'oneOf' ? place.members : [declared]).flatMap(objectShapes);
+    const own = [...candidates, ...objectShapes(sieve.typeOf(name))].find(({ className }) => className === name);
+    const base = place.kind === 'oneOf' ? nearestClass(place.className, candidates, layout.fields) : undefined;
+    this.#sieve = sieve;
+    this.#layout = layout;
+    this.#declared = declared;
+    this.#shape = own ?? candidates.find(({ className }) => className === (base ?? declared.ownName()));
+    this.#isComplete = own !== undefined && !own.options.extends;
+    this.#classNames = [name, declared.ownName(), ...(own ? [] : candidates.map(({ className }) => className))];
+    this.className = this.#shape?.className ?? (name || declared.ownName());
+  }
+
+  ofField(field: string): Verdict {
+    const { way } = this.#sieve;
+    const shape = this.#shape;
+    if (this.#isStructure(field)) return { is: 'kept', type: this.#typeInStandIn(field) };
+    const type = shape && Object.hasOwn(shape.fields, field) ? shape.fields[field] : undefined;
+    if (this.#isHidden(field)) {
+      const { defaults = {} } = shape?.options ?? {};
+      const isReset = way === 'in' && type && Object.hasOwn(defaults, field);
+      return isReset ? { is: 'reset', type, to: defaults[field] } : { is: 'hidden' };
+    }
+    if (type) return { is: 'kept', type };
+    if (way === 'in') return this.#isComplete ? { is: 'unknown' } : { is: 'kept', type: UNSEEN };
+    const isTrimmed = way === 'trimmed' && (shape || !isThrowable(this.#layout));
+    return isTrimmed ? { is: 'unknown' } : { is: 'kept', type: any };
+  }
+
+  /** `key` is absent for one that is no name. */
+  ofEntry(key: string | undefined): Verdict {
+    const place = shapeOf(this.#declared);
+    if (key !== undefined && (place.kind === 'object' || place.kind === 'oneOf')) return this.ofField(key);
+    const isConstant = place.kind === 'enum' && key === 'name';
+    if (key !== undefined && this.#isHidden(key) && !isConstant) return { is: 'hidden' };
+    if (place.kind === 'map') return { is: 'kept', type: place.value };
+    const mayBecomeObject =
+      this.#declared === UNSEEN || place.kind === 'open' || /^(?!java\.)./.test(this.#layout.name);
+    return { is: 'kept', type: this.#sieve.way === 'in' && mayBecomeObject ? UNSEEN : any };
+  }
+
+  #isHidden(field: string): boolean {
+    const { hidden } = this.#sieve;
+    return hidden.names.has(field) && (this.#declared === UNSEEN || hidden.covers(this.#classNames, field));
+  }
+
+  /** Whether the field is part of how an exception, an enum, a JDK value or a collection travels. */
+  #isStructure(field: string): boolean {
+    const { way, hidden, typeOf } = this.#sieve;
+    const { name, fields } = this.#layout;
+    if (way === 'in' && this.#shape) return false;
+    if (way !== 'in' && isThrowable(this.#layout)) return THROWABLE_FIELD.test(field);
+    // On the wire an enum is an object with this one field.
+    if (fields.length === 1 && field === 'name' && !this.#shape) return !hidden.singlesOut(this.#classNames, field);
+    if (way !== 'in') return isBuiltIn(name);
+    // A client could give such a class any other field, for Java to fill the declared class with.
+    const known = typeOf(name)?.shape;
+    return known?.kind === 'value' ? Object.hasOwn(known.fields, field) : name.startsWith(HESSIAN) && field === 'type';
+  }
+
+  /** The elements inside a collection's stand-in have the types of that collection. */
+  #typeInStandIn(field: string): AnyType {
+    const place = shapeOf(this.#declared);
+    if (!standsFor(this.#layout.name)) return any;
+    if (place.kind !== 'map') return this.#declared;
+    return field === 'keys' ? place.key : field === 'values' ? place.value : this.#declared;
+  }
+}
+
+const isBuiltIn = (className: string): boolean =>
+  Boolean(jdkFormOf(className) ?? standsFor(className)) ||
+  className.startsWith(HESSIAN) ||
+  className === 'java.lang.StackTraceElement';
+
+function objectShapes(type: AnyType | undefined): ObjectShape[] {
+  const shape = type && shapeOf(type);
+  return shape?.kind === 'object' ? [shape] : [];
+}

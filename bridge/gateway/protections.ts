@@ -1,0 +1,43 @@
+import { DubboError } from '../../shared/errors.ts';
+import type { Logger } from '../support/logger.ts';
+import { AttachmentPolicy } from './access/attachments.ts';
+import { Exposure } from './access/exposure.ts';
+import { Inspector } from './inspect/inspector.ts';
+import { Signatures } from './inspect/signatures.ts';
+import { NameBudget } from './limits/name-budget.ts';
+import type { GatewayOptions } from './options.ts';
+import { Bindings } from './policy/bindings.ts';
+import { HiddenFields } from './policy/hidden-fields.ts';
+import { ValueGuard } from './policy/value-guard.ts';
+
+/** What judges and changes the values of calls. */
+export interface Protections {
+  readonly exposure: Exposure;
+  readonly names: NameBudget;
+  readonly inspector: Inspector;
+  readonly bindings: Bindings;
+  readonly guard: ValueGuard;
+}
+
+/** Throws `invalid_argument` for options that would not protect what they name. */
+export function protectionsFor(options: Omit<GatewayOptions, 'heartbeat'>, logger: Pick<Logger, 'warn'>): Protections {
+  const limits = { ...options.limits, payload: options.payload };
+  const definitions = [...options.expose.filter((entry) => typeof entry !== 'string'), ...options.definitions];
+  if (options.trimResults && !definitions.length)
+    throw new DubboError('invalid_argument', 'trimResults needs definitions, or it would let no field out; see --api');
+  const hidden = new HiddenFields(options.hide, definitions);
+  for (const entry of hidden.doubtful) logger.warn({ entry }, 'hide names a field that no definition has');
+  const exposure = new Exposure(options.expose, options.definitions, (name, field) => hidden.covers([name], field));
+  const names = new NameBudget(limits.names);
+  return {
+    exposure,
+    names,
+    inspector: new Inspector(
+      new Signatures(exposure, options.allowClasses, names, hidden.names),
+      new AttachmentPolicy(options.allowAttachments, Object.keys(options.claims)),
+      limits,
+    ),
+    bindings: new Bindings(options.bind, exposure),
+    guard: new ValueGuard({ hidden, isTrimming: options.trimResults, definitions, limits }),
+  };
+}
