@@ -30,6 +30,8 @@ const targetCommand = (program: Command, name: string): Command =>
     .command(name)
     .argument('<target>', 'a bridge (ws://), a provider (dubbo://) or a registry (zookeeper://, nacos://)')
     .option('--api <source>', 'a jar, generated module or registry with the types; repeats', collect)
+    .option('--config-center <url>', 'where rules are, if not in the registry')
+    .option('--metadata-center <url>', 'where the mapping and definitions are, if not in the registry')
     .option('--json', 'one line of JSON, for scripts; errors too')
     .option('--timeout <ms>', 'how long to wait for an answer', parseTimeout)
     .option('--token-file <file>', "a file with the bridge's token (default: $DUBBO_WS_TOKEN)")

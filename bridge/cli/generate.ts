@@ -7,6 +7,7 @@ interface Flags {
   include?: string[];
   serviceVersion?: string;
   serviceGroup?: string;
+  metadataCenter?: string;
   long: LongAs;
 }
 
@@ -25,6 +26,7 @@ export function addGenerateCommand(program: Command): void {
     .option('--include <interface>', 'only this service, or those in com.example.*; repeats', collect)
     .option('--service-version <version>', "the services' version; from a registry, only those that have it")
     .option('--service-group <group>', "the services' group; from a registry, only those that have it")
+    .option('--metadata-center <url>', 'where definitions are, if not in the registry')
     .addOption(
       new Option('--long <type>', 'what a long comes out as').choices(['bigint', 'string', 'number']).default('bigint'),
     )
@@ -32,12 +34,14 @@ export function addGenerateCommand(program: Command): void {
     .action(run);
 }
 
-async function run(sources: string[], { out, include, serviceVersion, serviceGroup, long }: Flags): Promise<void> {
+async function run(sources: string[], flags: Flags): Promise<void> {
+  const { out, include, serviceVersion, serviceGroup, metadataCenter, long } = flags;
   const { generate } = await import('../generate/index.ts');
   const { text, services, types } = await generate(sources, {
     include,
     version: serviceVersion,
     group: serviceGroup,
+    metadataCenter,
     long,
     onWarning: (message) => console.error(`warning: ${message}`),
   });

@@ -8,6 +8,8 @@ const flagGroups: Record<string, readonly Flag[]> = {
   'Where calls go:': [
     ['--provider <url>...', 'providers', 'a dubbo:// address'],
     ['--registry <url>', 'registry', 'a zookeeper:// or nacos:// address'],
+    ['--config-center <url>', 'configCenter', 'where rules are, if not in the registry'],
+    ['--metadata-center <url>', 'metadataCenter', 'where the mapping and definitions are, if not in the registry'],
     ['--application <name>', 'application', "this consumer's name (default: dubbo-ws)"],
   ],
   'What may be called:': [
@@ -71,7 +73,7 @@ export function addServeCommand(program: Command): void {
   const command = program
     .command('serve')
     .description('run a bridge from WebSockets to Dubbo providers')
-    .option('--config <file>', '* YAML, JSON or dubbo.properties; flags beat it', collect)
+    .option('--config <file>', "* YAML, JSON, dubbo.properties or Spring's application.yml; flags beat it", collect)
     .addHelpText('after', FOOTER);
 
   const flags = Object.entries(flagGroups).flatMap(([heading, group]) =>

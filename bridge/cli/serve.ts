@@ -23,7 +23,11 @@ export async function loadBridgeOptions(files: readonly string[], flags: readonl
   const isUsed = (service: string, method: string): boolean =>
     grants.some((grant) => grant.coversName(service) && grant.coversMethod(method));
   const definitions = api.length
-    ? await (await import('../generate/index.ts')).loadDefinitions(api, { onWarning, isUsed })
+    ? await (await import('../generate/index.ts')).loadDefinitions(api, {
+        onWarning,
+        isUsed,
+        metadataCenter: options.metadataCenter,
+      })
     : [];
   const names = api.length ? undefinedNames(options.expose, definitions) : [];
   if (names.length) logger.warn({ names }, 'these are exposed, but --api does not define them');

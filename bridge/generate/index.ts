@@ -9,7 +9,7 @@ import type { Warn } from './declarations.ts';
 import { Include } from './include.ts';
 import { printable } from './print-syntax.ts';
 import type { LongAs } from './print-type-uses.ts';
-import type { Coordinates, ReadOptions } from './read-api.ts';
+import type { ReadOptions } from './read-api.ts';
 
 export interface ApiOptions {
   /** Names or patterns (`com.example.*`) of the interfaces to take. All of them unless given. */
@@ -30,10 +30,10 @@ export async function loadApi(sources: readonly string[], options: ApiOptions = 
   return loadDefinitions(sources, options);
 }
 
-/** `loadApi`, for a caller that knows which methods it needs. */
+/** `loadApi`, for a caller that knows which methods it needs, or has a metadata centre. */
 export async function loadDefinitions(
   sources: readonly string[],
-  options: ApiOptions & Pick<ReadOptions, 'isUsed'>,
+  options: ApiOptions & Pick<ReadOptions, 'isUsed' | 'metadataCenter'>,
 ): Promise<ServiceDefinition[]> {
   const [include, warn] = prepare(options);
   const definitions: ServiceDefinition[] = [];
@@ -60,7 +60,7 @@ export async function loadDefinitions(
 /** The text of a TypeScript module with the definitions in jars or in a registry. */
 export async function generate(
   sources: readonly string[],
-  options: ApiOptions & Coordinates & { long?: LongAs | undefined } = {},
+  options: ApiOptions & Omit<ReadOptions, 'isUsed'> & { long?: LongAs | undefined } = {},
 ): Promise<{ text: string; services: number; types: number }> {
   const [include, warn] = prepare(options);
   const module = sources.find(isModule);

@@ -18,6 +18,8 @@ export interface Coordinates {
 }
 
 export interface ReadOptions extends Coordinates {
+  /** Where a registry's definitions are, if not in it. */
+  metadataCenter?: string | undefined;
   /** Warnings are only about what these methods use. */
   isUsed?: ((service: string, method: string) => boolean) | undefined;
 }
@@ -36,7 +38,10 @@ export async function readApi(
     if (/^dubbo:\/\//i.test(source))
       throw new DubboError('invalid_argument', 'a provider does not tell its types: name its API jar or its registry');
     if (!isRegistry(source)) jars.push(await readJar(source, warn));
-    else registries.push(await (await import('./registry.ts')).readRegistry(source, include.covers, warn));
+    else
+      registries.push(
+        await (await import('./registry.ts')).readRegistry(source, include.covers, warn, wanted.metadataCenter),
+      );
   }
   return resolveApi(jars, registries, include, warn, wanted);
 }

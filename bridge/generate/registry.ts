@@ -23,6 +23,7 @@ export async function readRegistry(
   address: string,
   include: (name: string) => boolean,
   warn: Warn,
+  metadataCenter?: string,
 ): Promise<Published> {
   const logger = {
     ...silentLogger,
@@ -31,7 +32,11 @@ export async function readRegistry(
   const services: PublishedService[] = [];
   const classes = new Map<string, JavaClass>();
   const wanted = (name: string): boolean => include(binaryName(name));
-  for (const { service, definition } of await readPublishedDefinitions(address, { include: wanted, logger })) {
+  for (const { service, definition } of await readPublishedDefinitions(address, {
+    include: wanted,
+    logger,
+    metadataCenter,
+  })) {
     try {
       const found = readPublished(binaryName(service.name), definition);
       services.push({ declaration: found.service, version: service.version, group: service.group });

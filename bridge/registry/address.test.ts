@@ -29,7 +29,18 @@ test.each([
   ['zookeeper://ada:hunter2@a?group=a//b', 'no ZooKeeper path'],
   ['zookeeper://ada:hunter2@a?session=1m', 'wrong session'],
   ['nacos://a?password=hunter2&poll=0', 'wrong poll'],
+  ['nacos://a?secretKey=hunter2', 'both accessKey and secretKey'],
+  ['nacos://a?password=hunter2&nacos.server.grpc.port.offset=x', 'wrong nacos.server.grpc.port.offset'],
 ])('%s is refused at once, and not quoted', (address, reason) => {
   expect(() => direct(address)).toThrow(reason);
   expect(() => direct(address)).not.toThrow('hunter2');
+});
+
+test("a centre's address is refused under its own name", () => {
+  expect(() => direct('zookeeper://a', { configCenter: 'apollo://a' })).toThrow(
+    'the address in configCenter is not like',
+  );
+  expect(() => direct('zookeeper://a', { metadataCenter: 'nacos://a?poll=0' })).toThrow(
+    'in metadataCenter has a wrong poll',
+  );
 });

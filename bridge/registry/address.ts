@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { DubboError } from '../../shared/errors.ts';
+import { DubboError, messageOf } from '../../shared/errors.ts';
 import { type Parameters } from '../router/directory.ts';
 import { addressOf } from '../support/ip-addresses.ts';
 
@@ -21,9 +21,20 @@ export interface RegistryAddress {
 
 const DEFAULT_PORTS = { zookeeper: 2181, nacos: 8848 };
 
+const SUBJECT = "the registry's address";
+
 /** It quotes nothing: in an address that does not parse, there is no telling which part is the password. */
 export function refuseAddress(reason: string): never {
-  throw new DubboError('invalid_argument', `the registry's address ${reason}`);
+  throw new DubboError('invalid_argument', `${SUBJECT} ${reason}`);
+}
+
+/** For an address that is not the registry's: its refusal names this option instead. */
+export function renameAddress<T>(option: string, use: () => T): T {
+  try {
+    return use();
+  } catch (error) {
+    throw new DubboError('invalid_argument', messageOf(error).replace(SUBJECT, `the address in ${option}`));
+  }
 }
 
 export function parseRegistryAddress(text: string): RegistryAddress {
@@ -59,6 +70,10 @@ export function durationOf({ parameters }: RegistryAddress, key: string, fallbac
 
 /** How long one server gets to answer before the next is tried. */
 export const timeoutOf = (address: RegistryAddress): number => durationOf(address, 'timeout', 4000);
+
+/** Where rules are: in ZooKeeper a root, and in Nacos a namespace. A `group` in the address does not move them. */
+export const configNamespaceOf = ({ parameters }: RegistryAddress): string =>
+  parameters['config.namespace'] || parameters.namespace || 'dubbo';
 
 function parseServer(text: string, defaultPort: number): Server {
   const [, ipv6, name, portText] = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d+))?$/i.exec(text) ?? [];

@@ -2,18 +2,21 @@
 import { type ServiceId, serviceKey } from '../../shared/service.ts';
 import { DEFAULT_PAYLOAD } from '../../shared/wire/frame.ts';
 import { type Endpoint } from '../router/directory.ts';
-import { groupBy } from '../support/group-by.ts';
 import { addressOf } from '../support/ip-addresses.ts';
-import type { BadEntryLog } from './bad-entry-log.ts';
-import { type Member, memberOf } from './instance.ts';
-import { type Export, fetchExports, type MetadataContext } from './metadata.ts';
-import { isRefusal } from './registry.ts';
+import {
+  type DiscoveryContext,
+  expandApplications,
+  interfaceOf,
+  listensAt,
+  mappedApplications,
+  PROVIDED_BY,
+  readRevisions,
+  urlAt,
+} from './application-level.ts';
+import type { Member } from './instance.ts';
+import { isOutage, isRefusal } from './registry.ts';
 import { commaList, type DubboUrl, serviceOf, withDefaults } from './url.ts';
 import type { Read } from './watchable-fact.ts';
-
-export interface DiscoveryContext extends MetadataContext {
-  readonly badEntries: BadEntryLog;
-}
 
 export interface Found extends Endpoint {
   readonly level: 'interface' | 'application';
@@ -27,7 +30,7 @@ export interface Gap {
 }
 
 export interface Discovery {
-  /** Of every version and group. */
+  /** Of every version and group, unless the wanted one has some. */
   readonly endpoints: readonly Found[];
   /** What is offered on a protocol that we do not speak. */
   readonly foreign: readonly { readonly service: ServiceId; readonly protocol: string }[];
@@ -37,15 +40,22 @@ export interface Discovery {
 
 export const identityOf = (endpoint: Endpoint): string => `${addressOf(endpoint)} ${serviceKey(endpoint.service)}`;
 
-/** `known` are applications to look at even if the mapping has lost them, since they write it only when they start. */
+export interface Search {
+  readonly wanted?: ServiceId;
+  /** What an earlier search found. Applications write the mapping only when they start, so it may have lost some. */
+  readonly known?: readonly string[] | undefined;
+}
+
 export async function discover(
   read: Read,
   interfaceName: string,
   context: DiscoveryContext,
-  known: readonly string[] = [],
+  { wanted, known }: Search = {},
 ): Promise<Discovery> {
-  const { registry, badEntries } = context;
+  const { registry, parameters, badEntries } = context;
   const gaps: Gap[] = [];
+  /** By application, for those whose instances could be read. */
+  const running = new Map<string, Member[]>();
 
   function unlessRefused<T>(part: Promise<T[]>, covers: Gap['covers']): Promise<T[]> {
     return part.catch((error) => {
@@ -57,45 +67,58 @@ export async function discover(
   }
 
   async function urlsOfApplication(application: string): Promise<DubboUrl[]> {
-    const instances = await unlessRefused(
-      registry.instances(read, application),
-      ({ level, parameters }) => level === 'application' && parameters.application === application,
+    const revisions = await readRevisions(read, application, context);
+    running.set(
+      application,
+      revisions.flatMap(({ members }) => members),
     );
-    const running = instances.flatMap(
-      (instance) =>
-        badEntries.parse(`${application} at ${addressOf(instance)}`, () => memberOf(application, instance))[0] ?? [],
-    );
-    const revisions = groupBy(running, (member) =>
-      JSON.stringify(['metadata', application, member.revision ?? member]),
-    );
-    return (await Promise.all(Array.from(revisions, ([key, members]) => urlsOfRevision(key, members)))).flat();
-  }
-
-  async function urlsOfRevision(key: string, members: readonly Member[]): Promise<DubboUrl[]> {
-    let hint: string | undefined;
-    const exports = await read<Export[] | undefined>({
-      key,
-      isRemote: true,
-      load: () => fetchExports(members, context),
-    }).catch((error: unknown) => {
-      if (!context.signal.aborted)
-        badEntries.report("an application's metadata cannot be read", members[0]!.application, error);
-      hint = hintFor(members[0]!);
-      return undefined;
+    return revisions.flatMap(({ members, exports, hint }) => {
+      if (!exports) gaps.push({ hint, covers: (endpoint) => members.some((member) => listensAt(member, endpoint)) });
+      return (exports ?? [])
+        .filter((service) => interfaceOf(service) === interfaceName)
+        .flatMap((service) => members.map((member) => urlAt(member, service)));
     });
-    if (!exports) gaps.push({ hint, covers: (endpoint) => members.some((member) => listensAt(member, endpoint)) });
-    return (exports ?? [])
-      .filter(({ parameters, path }) => (parameters.interface || path) === interfaceName)
-      .flatMap((service) => members.map((member) => urlAt(member, service)));
   }
 
-  const [registered, mapped] = await Promise.all([
-    unlessRefused(registry.providers(read, interfaceName), ({ level }) => level === 'interface'),
-    unlessRefused(registry.applications(read, interfaceName), () => false),
+  const readRegistered = (enough?: ServiceId): Promise<DubboUrl[]> =>
+    unlessRefused(registry.providers(read, interfaceName, enough), ({ level }) => level === 'interface');
+  // An outage of a centre alone does not keep us from following the providers that we know of.
+  const mapping = mappedApplications(read, context, interfaceName).catch((error) =>
+    known && isOutage(error) ? [] : Promise.reject(error),
+  );
+  const [registered, mapped, named] = await Promise.all([
+    readRegistered(wanted),
+    unlessRefused(mapping, () => false),
+    unlessRefused(expandApplications(read, context, parameters[PROVIDED_BY]), () => false),
   ]);
-  const applications = [...new Set([...known, ...mapped])];
-  const derived = (await Promise.all(applications.map(urlsOfApplication))).flat();
-  return { ...merge(interfaceName, registered, derived), gaps, applications };
+  const applications = [...new Set([...(known ?? []), ...mapped, ...named])];
+  const derived = await Promise.all(
+    applications.map((application) =>
+      unlessRefused(
+        urlsOfApplication(application),
+        (endpoint) => endpoint.level === 'application' && endpoint.parameters.application === application,
+      ),
+    ),
+  );
+  let merged = merge(interfaceName, registered, derived.flat());
+  if (wanted && !merged.endpoints.some(({ service }) => serviceKey(service) === serviceKey(wanted)))
+    merged = merge(interfaceName, await readRegistered(), derived.flat());
+  return { ...merged, endpoints: withoutOffline(merged.endpoints, running), gaps, applications };
+}
+
+/**
+ * An operator takes a provider offline by its instance, and its entry at interface level stays. Java does not look at
+ * that level while the other has a provider. We do, for those that have no other, so we go by the mark that the entry
+ * of a provider at both levels has. As in Java, such entries serve when nothing else does.
+ */
+function withoutOffline(endpoints: readonly Found[], running: ReadonlyMap<string, readonly Member[]>): Found[] {
+  const isOffline = (endpoint: Found): boolean => {
+    const { application = '', 'service-name-mapping': hasInstance } = endpoint.parameters;
+    return hasInstance === 'true' && running.get(application)?.some((it) => listensAt(it, endpoint)) === false;
+  };
+  const online = new Set(endpoints.filter((endpoint) => !isOffline(endpoint)));
+  const served = new Set(Array.from(online, ({ service }) => serviceKey(service)));
+  return endpoints.filter((endpoint) => online.has(endpoint) || !served.has(serviceKey(endpoint.service)));
 }
 
 function merge(
@@ -132,25 +155,4 @@ function endpointOf(url: DubboUrl): Endpoint {
   const service = serviceOf(url);
   const parameters = { payload: `${DEFAULT_PAYLOAD}`, ...withDefaults(url.parameters) };
   return { host: url.host, port: url.port, path: url.path || service.name, service, parameters, overrides: {} };
-}
-
-function urlAt({ host, port, ports, application, metadata }: Member, service: Export): DubboUrl {
-  // The rest of an instance's metadata, such as its start time or its zone, holds for each of its services.
-  const own = Object.entries(metadata).filter(([key]) => !/^(dubbo\.(metadata|endpoints)|version$|group$)/.test(key));
-  return {
-    ...service,
-    host,
-    port: service.port || (ports.get(service.protocol) ?? port),
-    parameters: { ...Object.fromEntries(own), application, ...service.parameters },
-  };
-}
-
-const listensAt = ({ host, port, ports }: Member, endpoint: Endpoint): boolean =>
-  host === endpoint.host && [port, ...ports.values()].includes(endpoint.port);
-
-function hintFor({ isStored, metadataService }: Member): string {
-  const subject = 'an application that may provide it';
-  if (isStored) return `${subject} has metadata-type=remote, and its metadata is not in this registry`;
-  if (metadataService.protocol === 'dubbo') return `${subject} does not answer when asked for its metadata`;
-  return `${subject} offers its metadata on tri alone: set dubbo.application.metadata-service-protocol=dubbo there`;
 }

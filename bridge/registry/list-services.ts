@@ -7,16 +7,23 @@ import { type Endpoint } from '../router/directory.ts';
 import { groupBy } from '../support/group-by.ts';
 import { addressOf } from '../support/ip-addresses.ts';
 import { type Logger, silentLogger } from '../support/logger.ts';
-import { parseRegistryAddress } from './address.ts';
+import {
+  type DiscoveryContext,
+  expandApplications,
+  interfaceOf,
+  PROVIDED_BY,
+  readRevisions,
+} from './application-level.ts';
 import { BadEntryLog } from './bad-entry-log.ts';
+import { type CentreOptions, closeCentres, parseCentres } from './centres.ts';
 import { discover } from './discover.ts';
-import { METADATA_SERVICE } from './metadata.ts';
+import { CLOUD_METADATA_SERVICE, METADATA_SERVICE } from './metadata.ts';
 import { connectAnd } from './open-registry.ts';
-import { isRefusal, type Registry } from './registry.ts';
+import { isRefusal } from './registry.ts';
 import { commaList, serviceOf } from './url.ts';
-import { readOnce } from './watchable-fact.ts';
+import { type Read, readOnce } from './watchable-fact.ts';
 
-export interface CatalogOptions {
+export interface CatalogOptions extends CentreOptions {
   /** For all of it; 10 s by default. */
   readonly timeout?: number | undefined;
   /** Is warned of what is left out: entries that do not parse, and applications that do not answer. */
@@ -40,6 +47,9 @@ export interface PublishedDefinition {
 
 const DEFAULT_TIMEOUT = 10_000;
 
+const INCOMPLETE = 'providers may be missing';
+const TOO_SLOW = 'an application has not answered in time';
+
 const definitionSchema = z.looseObject({
   canonicalName: z.string(),
   parameters: z.record(z.string(), z.string()).default({}),
@@ -48,25 +58,26 @@ const definitionSchema = z.looseObject({
 
 type Definition = { service: ServiceId; definition: z.output<typeof definitionSchema> };
 
+type Include = (interfaceName: string) => boolean;
+
+interface Reading extends DiscoveryContext {
+  readonly read: Read;
+}
+
 /** The services that have a provider on `dubbo://`, at either level, in order of name. */
 export function listServices(address: string, options: CatalogOptions = {}): Promise<ListedService[]> {
-  return consult(address, options, async (registry, badEntries, signal) => {
-    const read = readOnce((options.timeout ?? DEFAULT_TIMEOUT) / 2);
-    const context = { registry, badEntries, signal, application: 'dubbo-ws' };
-    const names = distinct(await registry.interfaces(read)).filter(isUserInterface);
-    const endpointsOf = async (name: string): Promise<readonly Endpoint[]> => {
-      const { endpoints, gaps } = await discover(read, name, context);
-      if (gaps.some(({ hint }) => !hint))
-        badEntries.report('providers may be missing', name, 'an application has not answered in time');
-      return endpoints;
-    };
-    const services = groupBy((await Promise.all(names.map(endpointsOf))).flat(), ({ service }) => serviceKey(service));
-    const listed = Array.from(services.values(), summarize).sort(inOrder);
+  return consult(address, options, async (reading) => {
+    const { read, registry, parameters, badEntries } = reading;
+    const listed = await runningServices(reading, () => true);
+    if (!listed.length && !parameters[PROVIDED_BY] && (await registry.allApplications(read)).length) {
+      const cure = `if they have no metadata centre or use Spring Cloud Alibaba, add ${PROVIDED_BY}=* to the address`;
+      badEntries.report('the registry has applications, but none is known to serve an interface', 'mapping', cure);
+    }
 
     // Simplified URLs name no methods.
     const terse = new Set(listed.filter(({ methods }) => !methods.length).map(({ name }) => name));
     if (!terse.size) return listed;
-    const published = await definitionsIn(registry, badEntries, (name) => terse.has(name)).catch((error) => {
+    const published = await definitionsIn(reading, (name) => terse.has(name)).catch((error) => {
       if (!isRefusal(error)) throw error;
       badEntries.report('the methods of some services cannot be listed', 'definitions', error);
     });
@@ -80,41 +91,82 @@ export function listServices(address: string, options: CatalogOptions = {}): Pro
 /** One definition for each service, in order of name. Providers publish them from 2.7, and they outlive them. */
 export function readPublishedDefinitions(
   address: string,
-  options: CatalogOptions & { readonly include?: ((interfaceName: string) => boolean) | undefined } = {},
+  options: CatalogOptions & { readonly include?: Include | undefined } = {},
 ): Promise<PublishedDefinition[]> {
-  return consult(address, options, async (registry, badEntries) => {
-    const published = await definitionsIn(registry, badEntries, options.include ?? (() => true));
+  return consult(address, options, async (reading) => {
+    const published = await definitionsIn(reading, options.include ?? (() => true));
     return [...published.values()].sort((a, b) => inOrder(a.service, b.service));
   });
 }
 
 async function consult<T>(
   address: string,
-  { timeout = DEFAULT_TIMEOUT, logger = silentLogger }: CatalogOptions,
-  work: (registry: Registry, badEntries: BadEntryLog, signal: AbortSignal) => Promise<T>,
+  options: CatalogOptions,
+  work: (reading: Reading) => Promise<T>,
 ): Promise<T> {
+  const { timeout = DEFAULT_TIMEOUT, logger = silentLogger } = options;
   const badEntries = new BadEntryLog(logger);
   const done = new AbortController();
   setMaxListeners(0, done.signal);
+  const rest = { badEntries, read: readOnce(timeout / 2), signal: done.signal, application: 'dubbo-ws' };
   try {
-    const { registry, result } = await connectAnd(parseRegistryAddress(address), timeout, { badEntries }, (connected) =>
-      work(connected, badEntries, done.signal),
+    const { centres, result } = await connectAnd(parseCentres(address, options), timeout, { badEntries }, (connected) =>
+      work({ ...connected, ...rest }),
     );
-    await registry.close();
+    await closeCentres(centres);
     return result;
   } finally {
     done.abort();
   }
 }
 
-async function definitionsIn(
-  registry: Registry,
-  badEntries: BadEntryLog,
-  include: (interfaceName: string) => boolean,
-): Promise<Map<string, Definition>> {
-  const texts = await registry.definitions((name) => isUserInterface(name) && include(name));
+async function runningServices(reading: Reading, include: Include): Promise<ListedService[]> {
+  const names = distinct(await interfaceNames(reading)).filter((name) => isUserInterface(name) && include(name));
+  const endpointsOf = async (name: string): Promise<readonly Endpoint[]> => {
+    const { endpoints, gaps } = await discover(reading.read, name, reading);
+    if (gaps.some(({ hint }) => !hint)) reading.badEntries.report(INCOMPLETE, name, TOO_SLOW);
+    return endpoints;
+  };
+  const services = groupBy((await Promise.all(names.map(endpointsOf))).flat(), ({ service }) => serviceKey(service));
+  return Array.from(services.values(), summarize).sort(inOrder);
+}
+
+/** Where the mapping cannot be searched, every application is asked what it exports. */
+async function interfaceNames(reading: Reading): Promise<string[]> {
+  const { read, registry, metadataCenter, parameters, badEntries } = reading;
+  const mapped = metadataCenter ? await metadataCenter.mappedInterfaces(read) : [];
+  const given = Object.entries(parameters).flatMap(([key, list]) => (key.startsWith(PROVIDED_BY) ? list : []));
+  const applications = await expandApplications(read, reading, mapped ? given.join() : '*');
+  const exportedBy = async (application: string): Promise<string[]> =>
+    (await readRevisions(read, application, reading)).flatMap(({ exports, hint }) => {
+      if (!exports && !hint) badEntries.report(INCOMPLETE, application, TOO_SLOW);
+      return exports?.map(interfaceOf) ?? [];
+    });
+  return (await Promise.all([registry.interfaces(read), ...applications.map(exportedBy)])).flat().concat(mapped ?? []);
+}
+
+async function definitionsIn(reading: Reading, include: Include): Promise<Map<string, Definition>> {
+  const { metadataCenter, badEntries } = reading;
+  const texts =
+    (await metadataCenter?.definitions((name) => isUserInterface(name) && include(name))) ??
+    (await definitionsOfRunning(reading, include));
   const found = [...texts.keys()].sort().flatMap((at) => badEntries.parse(at, () => parseDefinition(texts.get(at)!)));
   return new Map(found.map((entry) => [serviceKey(entry.service), entry]));
+}
+
+/** Where definitions cannot be searched, what runs gives their names. */
+async function definitionsOfRunning(reading: Reading, include: Include): Promise<Map<string, string>> {
+  const { metadataCenter, badEntries } = reading;
+  const texts = new Map<string, string>();
+  if (!metadataCenter) return texts;
+  badEntries.report('only the definitions of running providers are read', 'definitions', 'they cannot be searched');
+  const collect = async (service: ServiceId, application: string): Promise<void> => {
+    const text = await metadataCenter.definition?.(service, application);
+    if (text) texts.set(`${serviceKey(service)} of ${application}`, text);
+  };
+  const services = await runningServices(reading, include);
+  await Promise.all(services.flatMap((service) => service.applications.map((name) => collect(service, name))));
+  return texts;
 }
 
 function parseDefinition(json: string): Definition {
@@ -130,7 +182,8 @@ function summarize(endpoints: readonly Endpoint[]): ListedService {
   return { ...endpoints[0]!.service, methods: all('methods'), applications: all('application'), providers };
 }
 
-const isUserInterface = (name: string): boolean => isJavaName(name) && !name.startsWith(METADATA_SERVICE);
+const isUserInterface = (name: string): boolean =>
+  isJavaName(name) && !name.startsWith(METADATA_SERVICE) && name !== CLOUD_METADATA_SERVICE;
 
 const distinct = (names: readonly string[]): string[] => [...new Set(names)].sort();
 

@@ -2,18 +2,18 @@
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
 import { createClient } from '../../client/node.ts';
-import { type Parameters } from '../router/directory.ts';
 import { FixedDirectory } from '../router/fixed-directory.ts';
 import { Router } from '../router/router.ts';
 import { addressOf } from '../support/ip-addresses.ts';
 import { silentLogger } from '../support/logger.ts';
 import { reasonOf } from './bad-entry-log.ts';
+import type { Centres } from './centres.ts';
 import { fetchText } from './fetch-text.ts';
-import type { Member } from './instance.ts';
-import type { Registry } from './registry.ts';
+import { type Member, withoutNulls } from './instance.ts';
 import { type DubboUrl, parseUrl } from './url.ts';
 
 export const METADATA_SERVICE = 'org.apache.dubbo.metadata.MetadataService';
+export const CLOUD_METADATA_SERVICE = 'com.alibaba.cloud.dubbo.service.DubboMetadataService';
 
 const TIMEOUT = 5000;
 const MEMBERS_ASKED = 3;
@@ -21,14 +21,14 @@ const MEMBERS_ASKED = 3;
 /** A provider's URL, but for the host. The port is 0 where each member has its own. */
 export type Export = Omit<DubboUrl, 'host'>;
 
-export interface MetadataContext {
-  readonly registry: Registry;
+export interface MetadataContext extends Centres {
   /** This consumer's name. */
   readonly application: string;
   readonly signal: AbortSignal;
 }
 
 const text = z.string().nullish();
+const urlList = z.array(z.string());
 
 const metadataInfo = z.object({
   services: z.record(
@@ -53,8 +53,8 @@ export async function fetchExports(members: readonly Member[], context: Metadata
   const ways = asked.flatMap((member) => waysToAsk(member, context));
   if (revision) {
     ways.push(async () => {
-      const json = await context.registry.storedMetadata(application, revision);
-      if (!json) throw new Error('the registry has no copy');
+      const json = await context.metadataCenter?.storedMetadata(application, revision);
+      if (!json) throw new Error('the metadata centre has no copy');
       return exportsIn(JSON.parse(json));
     });
   }
@@ -79,7 +79,7 @@ function waysToAsk(member: Member, context: MetadataContext): (() => Promise<Exp
 }
 
 async function askOverDubbo(member: Member, port: number, context: MetadataContext): Promise<Export[]> {
-  const { host, application, revision } = member;
+  const { host, application, revision, isSpringCloud } = member;
   const transport = new Router(new FixedDirectory([{ host, port, path: '', parameters: {} }]), {
     application: context.application,
     logger: silentLogger,
@@ -87,24 +87,23 @@ async function askOverDubbo(member: Member, port: number, context: MetadataConte
     listenerConnections: 0,
   });
   const client = createClient({ transport });
-  const call = (method: string, argument: string): Promise<unknown> =>
+  const call = (method: string, ...args: string[]): Promise<unknown> =>
     client.invoke(
       {
-        service: METADATA_SERVICE,
+        service: isSpringCloud ? CLOUD_METADATA_SERVICE : METADATA_SERVICE,
         group: application,
         version: '1.0.0',
         method,
-        types: ['java.lang.String'],
-        args: [argument],
+        types: args.map(() => 'java.lang.String'),
+        args,
       },
       { timeout: TIMEOUT, signal: context.signal },
     );
   try {
     if (revision) return exportsIn(await call('getMetadataInfo', revision));
-    return z
-      .array(z.string())
-      .parse(await call('getExportedURLs', '*'))
-      .map(parseUrl);
+    if (!isSpringCloud) return urlList.parse(await call('getExportedURLs', '*')).map(parseUrl);
+    const lists = Object.values(z.record(z.string(), z.string()).parse(await call('getAllExportedURLs')));
+    return lists.flatMap((json) => urlList.parse(JSON.parse(json))).map((url) => ({ ...parseUrl(url), port: 0 }));
   } finally {
     await client.close();
   }
@@ -133,6 +132,3 @@ function exportsIn(document: unknown): Export[] {
     parameters: withoutNulls({ ...params, interface: name, version, group }),
   }));
 }
-
-const withoutNulls = (parameters: Record<string, string | null | undefined>): Parameters =>
-  Object.fromEntries(Object.entries(parameters).filter((entry): entry is [string, string] => entry[1] != null));

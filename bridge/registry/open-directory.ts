@@ -1,7 +1,7 @@
 import type { Directory } from '../router/directory.ts';
 import { type Address, FixedDirectory } from '../router/fixed-directory.ts';
 import type { RoutingOptions } from '../router/options.ts';
-import { parseRegistryAddress } from './address.ts';
+import { parseCentres } from './centres.ts';
 import { RegistryDirectory } from './registry-directory.ts';
 
 /** Fixed addresses, with a registry behind them if there is one. */
@@ -10,6 +10,9 @@ export function openDirectory(
   registry: string | undefined,
   options: RoutingOptions,
 ): Directory {
-  if (registry === undefined) return new FixedDirectory(addresses);
-  return new FixedDirectory(addresses, new RegistryDirectory(parseRegistryAddress(registry), options));
+  if (registry !== undefined)
+    return new FixedDirectory(addresses, new RegistryDirectory(parseCentres(registry, options), options));
+  if (options.configCenter !== undefined || options.metadataCenter !== undefined)
+    options.logger.warn({}, 'configCenter and metadataCenter have no effect without a registry');
+  return new FixedDirectory(addresses);
 }

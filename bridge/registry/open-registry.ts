@@ -1,6 +1,7 @@
 import { DubboError, messageOf } from '../../shared/errors.ts';
 import type { Logger } from '../support/logger.ts';
 import type { RegistryAddress } from './address.ts';
+import { type Centres, closeCentres, distinctIn, openCentres, type Roles } from './centres.ts';
 import { NacosRegistry } from './nacos/nacos-registry.ts';
 import type { Registry, RegistryEvents } from './registry.ts';
 import { ZooKeeperRegistry } from './zookeeper/zookeeper-registry.ts';
@@ -11,35 +12,48 @@ export function openRegistry(address: RegistryAddress, events: RegistryEvents): 
 }
 
 /**
- * Connects and does `work`. It gives up, and closes the registry, at the first failure or after `timeout`; the
- * error says which registry. Otherwise the registry stays open, and `events` hear what befalls it from then on.
+ * Connects to each address and does `work`. It gives up, and closes them, at the first failure or after `timeout`; the
+ * error says which one. Otherwise they stay open, and `events` hear what befalls them from then on.
  */
 export async function connectAnd<T>(
-  address: RegistryAddress,
+  addresses: Roles<RegistryAddress>,
   timeout: number,
   events: Pick<RegistryEvents, 'badEntries'> & Partial<RegistryEvents>,
-  work: (registry: Registry) => Promise<T>,
-): Promise<{ registry: Registry; result: T }> {
-  let listener: Partial<RegistryEvents>;
-  const registry = openRegistry(address, {
-    badEntries: events.badEntries,
-    connected: () => listener.connected?.(),
-    lost: (error) => listener.lost?.(error),
-  });
+  work: (centres: Centres) => Promise<T>,
+): Promise<{ centres: Centres; result: T }> {
+  const unconnected = new Set(distinctIn(addresses));
+  let culprit: RegistryAddress | undefined;
+  let listener: { connected?(address: RegistryAddress): void; lost?(error: DubboError): void };
+  const centres = openCentres(addresses, (address) =>
+    openRegistry(address, {
+      badEntries: events.badEntries,
+      connected: () => listener.connected?.(address),
+      lost: (error) => {
+        culprit ??= address;
+        listener.lost?.(error);
+      },
+    }),
+  );
   let timer: NodeJS.Timeout | undefined;
   try {
     const result = await new Promise<T>((resolve, reject) => {
-      listener = { connected: () => void work(registry).then(resolve, reject), lost: reject };
+      listener = {
+        connected(address) {
+          unconnected.delete(address);
+          if (!unconnected.size) work(centres).then(resolve, reject);
+        },
+        lost: reject,
+      };
       // This is also what keeps the process running meanwhile.
       timer = setTimeout(reject, timeout, new DubboError('timeout', `the registry gave no answer in ${timeout} ms`));
-      registry.start();
+      for (const registry of distinctIn(centres)) registry.start();
     });
     listener = events;
-    return { registry, result };
+    return { centres, result };
   } catch (error) {
-    await registry.close();
-    const code = error instanceof DubboError ? error.code : 'unavailable';
-    throw new DubboError(code, `${address.label}: ${messageOf(error)}`);
+    const { label } = culprit ?? [...unconnected][0] ?? addresses.registry;
+    await closeCentres(centres);
+    throw new DubboError(error instanceof DubboError ? error.code : 'unavailable', `${label}: ${messageOf(error)}`);
   } finally {
     clearTimeout(timer);
   }

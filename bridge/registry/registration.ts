@@ -1,10 +1,9 @@
 import { DubboError, messageOf } from '../../shared/errors.ts';
 import { backOff, type Timer } from '../../shared/timers.ts';
 import type { Logger } from '../support/logger.ts';
-import { parseRegistryAddress } from './address.ts';
 import { BadEntryLog } from './bad-entry-log.ts';
+import { type Centres, closeCentres, parseCentres } from './centres.ts';
 import { connectAnd, logOutages } from './open-registry.ts';
-import type { Registry } from './registry.ts';
 import { checkProvider, type DubboUrl, parseUrl } from './url.ts';
 
 export interface Registration {
@@ -28,18 +27,19 @@ export async function registerProvider(
   providerUrls: readonly string[],
   logger: Logger,
 ): Promise<Registration> {
-  const where = parseRegistryAddress(address);
+  const where = parseCentres(address);
   const urls = providerUrls.map(parseProvider);
-  const outages = logOutages(where, logger);
-  const register = (registry: Registry): Promise<unknown> => Promise.all(urls.map((url) => registry.register(url)));
+  const outages = logOutages(where.registry, logger);
+  const register = ({ registry }: Centres): Promise<unknown> => Promise.all(urls.map((url) => registry.register(url)));
   let retry: Timer | undefined;
   let isClosed = false;
 
   function registerAgain(failures: number): void {
     clearTimeout(retry);
-    register(registry).catch((error) => {
+    register(centres).catch((error) => {
       if (isClosed) return;
-      if (!failures) logger.warn({ registry: where.label, reason: messageOf(error) }, 'registering failed; retrying');
+      if (!failures)
+        logger.warn({ registry: where.registry.label, reason: messageOf(error) }, 'registering failed; retrying');
       retry = setTimeout(registerAgain, backOff(failures + 3), failures + 1).unref();
     });
   }
@@ -52,12 +52,12 @@ export async function registerProvider(
       registerAgain(0);
     },
   };
-  const { registry } = await connectAnd(where, TIMEOUT, events, register);
+  const { centres } = await connectAnd(where, TIMEOUT, events, register);
   return {
     close() {
       isClosed = true;
       clearTimeout(retry);
-      return registry.close();
+      return closeCentres(centres);
     },
   };
 }

@@ -58,6 +58,23 @@ test('of two URLs for one address the newer counts, and a dated one beats the in
   expect(endpoints[2]?.parameters).toMatchObject({ timestamp: '7', application: 'shop' });
 });
 
+test('a provider at both levels goes with its instance, unless no other is left', async () => {
+  const both = 'service-name-mapping=true&timestamp=1';
+  const watched = new Watched({
+    providers: [at(1, both), at(2, both), at(3)],
+    applications: ['shop'],
+    instances: [instance(1, 'r1'), instance(4, 'r1')],
+    metadata: { r1: stored() },
+  });
+  expect(await watched.route()).toEqual([1, 3, 4]);
+  watched.registry.set({ instances: [] });
+  expect(await watched.route()).toEqual([3]);
+  watched.registry.set({ providers: [at(1, both), at(2, both)] });
+  expect(await watched.route()).toEqual([1, 2]);
+  // Nothing says that an application without a mapping is offline.
+  expect(await new Watched({ providers: [at(1, both), at(3)] }).route()).toEqual([1, 3]);
+});
+
 test('metadata is fetched once for each revision, and forgotten with its last instance', async () => {
   useFakeTime();
   const metadata = { r1: stored(), r2: stored() };
@@ -132,7 +149,7 @@ test('a watch goes with the last service that needs it', async () => {
   await watched.listing();
   expect([...watched.registry.watches.values()]).toContain('shop.tag-router');
   watched.unwatch();
-  expect([...watched.registry.watches.values()]).toEqual(['providers', 'applications']);
+  expect([...watched.registry.watches.values()].sort()).toEqual(['applications', 'providers']);
   unwatchOther();
   expect(watched.registry.watches.size).toBe(0);
 });

@@ -3,8 +3,9 @@ import type { ServiceId } from '../../shared/service.ts';
 import type { Directory, Listing } from '../router/directory.ts';
 import type { Logger } from '../support/logger.ts';
 import type { RegistryAddress } from './address.ts';
+import type { DiscoveryContext } from './application-level.ts';
 import { BadEntryLog } from './bad-entry-log.ts';
-import type { DiscoveryContext } from './discover.ts';
+import { closeCentres, distinctIn, openCentres, type Roles } from './centres.ts';
 import { LiveCache } from './live-cache.ts';
 import { logOutages, openRegistry } from './open-registry.ts';
 import { Subscription } from './subscription.ts';
@@ -15,7 +16,7 @@ export interface RegistryDirectoryOptions {
   readonly logger: Logger;
 }
 
-/** The providers that a registry of any kind lists, under the rules that it holds. */
+/** The providers that a registry of any kind lists, under the rules that it or its centre holds. */
 export class RegistryDirectory implements Directory {
   status: Directory['status'] = 'connecting';
   readonly #cache = new LiveCache();
@@ -24,29 +25,35 @@ export class RegistryDirectory implements Directory {
   readonly #context: DiscoveryContext;
   #isStarted = false;
 
-  constructor(address: RegistryAddress, { application, logger }: RegistryDirectoryOptions, open = openRegistry) {
-    const outages = logOutages(address, logger);
+  constructor(addresses: Roles<RegistryAddress>, options: RegistryDirectoryOptions, open = openRegistry) {
+    const { application, logger } = options;
     const badEntries = new BadEntryLog(logger);
-    const registry = open(address, {
-      badEntries,
-      connected: () => {
-        outages.connected();
-        this.status = 'current';
-        for (const subscription of this.#subscriptions) subscription.onReconnected();
-        this.#cache.refresh();
-      },
-      lost: (error) => {
-        outages.lost(error);
-        if (this.status === 'current') this.status = 'stale';
-        for (const subscription of this.#subscriptions) subscription.onFailure(error);
-      },
+    const unconnected = new Set(distinctIn(addresses));
+    const centres = openCentres(addresses, (address) => {
+      const outages = logOutages(address, logger);
+      return open(address, {
+        badEntries,
+        connected: () => {
+          outages.connected();
+          unconnected.delete(address);
+          if (!unconnected.size) this.status = 'current';
+          if (address === addresses.registry) for (const it of this.#subscriptions) it.onReconnected();
+          this.#cache.refresh();
+        },
+        lost: (error) => {
+          outages.lost(error);
+          unconnected.add(address);
+          if (this.status === 'current') this.status = 'stale';
+          for (const subscription of this.#subscriptions) subscription.onFailure(error);
+        },
+      });
     });
     setMaxListeners(0, this.#closing.signal);
-    this.#context = { registry, badEntries, application, signal: this.#closing.signal };
+    this.#context = { ...centres, badEntries, application, signal: this.#closing.signal };
   }
 
   start(): void {
-    if (!this.#isStarted) this.#context.registry.start();
+    if (!this.#isStarted) for (const registry of distinctIn(this.#context)) registry.start();
     this.#isStarted = true;
   }
 
@@ -65,6 +72,6 @@ export class RegistryDirectory implements Directory {
     this.#isStarted = true;
     this.#closing.abort();
     for (const subscription of this.#subscriptions) subscription.stop();
-    await this.#context.registry.close();
+    await closeCentres(this.#context);
   }
 }

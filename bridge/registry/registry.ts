@@ -1,5 +1,6 @@
 // The seam behind which all that is specific to ZooKeeper or Nacos stays.
 import { DubboError } from '../../shared/errors.ts';
+import type { ServiceId } from '../../shared/service.ts';
 import type { Parameters } from '../router/directory.ts';
 import type { BadEntryLog } from './bad-entry-log.ts';
 import type { DubboUrl } from './url.ts';
@@ -30,10 +31,14 @@ export interface RegistryEvents {
 export interface Registry {
   /** Connects, and does so again whenever needed until it is closed. */
   start(): void;
-  /** The URLs registered at interface level, of every version, group and protocol. */
-  providers(read: Read, interfaceName: string): Promise<DubboUrl[]>;
-  /** The applications that have said that they serve an interface. */
+  /** The URLs registered at interface level, of every protocol, and of every version and group unless one is `enough`. */
+  providers(read: Read, interfaceName: string, enough?: ServiceId): Promise<DubboUrl[]>;
+  /** The mapping: the applications that have said that they serve an interface. */
   applications(read: Read, interfaceName: string): Promise<string[]>;
+  /** Dubbo 2.7 writes that in the configuration centre. */
+  applicationsOf27(read: Read, interfaceName: string): Promise<string[]>;
+  /** Every name that may have instances, Dubbo's or not. */
+  allApplications(read: Read): Promise<string[]>;
   instances(read: Read, application: string): Promise<Instance[]>;
   /** The JSON that an application with `metadata-type=remote` has stored. */
   storedMetadata(application: string, revision: string): Promise<string | undefined>;
@@ -41,10 +46,14 @@ export interface Registry {
   rule(read: Read, name: string): Promise<string | undefined>;
   /** Overrides and routes in the form that consoles wrote before 2.7. */
   urlRules(read: Read, interfaceName: string): Promise<DubboUrl[]>;
-  /** Every interface that is registered at either level, and maybe names that are none. */
+  /** Every interface that is registered at interface level, and maybe names that are none. */
   interfaces(read: Read): Promise<string[]>;
-  /** The JSON of each published service definition, by where it is kept. */
-  definitions(include: (interfaceName: string) => boolean): Promise<Map<string, string>>;
+  /** Every interface that has a mapping. Nothing where the server cannot be searched. */
+  mappedInterfaces(read: Read): Promise<string[] | undefined>;
+  /** The JSON of each published service definition, by where it is kept. Nothing where the server cannot be searched. */
+  definitions(include: (interfaceName: string) => boolean): Promise<Map<string, string> | undefined>;
+  /** One of those by its name, from a kind of server that cannot always be searched. */
+  definition?(service: ServiceId, application: string): Promise<string | undefined>;
   /** Holds until the connection is lost or closed. Harmless to repeat. */
   register(provider: DubboUrl): Promise<void>;
   close(): Promise<void>;
@@ -53,3 +62,5 @@ export interface Registry {
 /** The registry has answered, and the answer is no. A login may open one part of it and not another. */
 export const isRefusal = (error: unknown): error is DubboError =>
   error instanceof DubboError && (error.code === 'forbidden' || error.code === 'not_found');
+
+export const isOutage = (error: unknown): boolean => error instanceof DubboError && error.code === 'unavailable';

@@ -1,12 +1,15 @@
-import { DubboError } from '../../shared/errors.ts';
 import { type ServiceId, serviceKey } from '../../shared/service.ts';
 import type { Listing } from '../router/directory.ts';
-import { type Discovery, type DiscoveryContext, discover, type Found, identityOf } from './discover.ts';
+import type { DiscoveryContext } from './application-level.ts';
+import { type Discovery, discover, type Found, identityOf } from './discover.ts';
 import type { LiveCache, LiveQuery } from './live-cache.ts';
 import { OutageGrace } from './outage-grace.ts';
-import { isRefusal } from './registry.ts';
+import { isOutage, isRefusal } from './registry.ts';
 import { RuleBook } from './rules/rule-book.ts';
 import type { Read } from './watchable-fact.ts';
+
+const UNMAPPED =
+  "if its application has no metadata centre or uses Spring Cloud Alibaba, add provided-by=<application> to the registry's address";
 
 /** Keeps the listing of one service up to date. */
 export class Subscription {
@@ -15,7 +18,7 @@ export class Subscription {
   readonly #onListing: (listing: Listing) => void;
   readonly #rules: RuleBook;
   readonly #query: LiveQuery;
-  #applications: readonly string[] = [];
+  #applications: readonly string[] | undefined;
   /** Before any rule. Nothing until the first listing. */
   #endpoints: readonly Found[] | undefined;
   #grace: OutageGrace | undefined;
@@ -40,7 +43,7 @@ export class Subscription {
 
   /** The last listing serves on. If there is none, calls wait out an outage, and learn of anything else at once. */
   onFailure(error: unknown): void {
-    if (error instanceof DubboError && error.code === 'unavailable') return;
+    if (isOutage(error)) return;
     if (!isRefusal(error)) this.#context.badEntries.report('discovery failed', serviceKey(this.#service), error);
     const hint = isRefusal(error) ? error.message : 'the registry cannot be read';
     if (!this.#endpoints) this.#onListing({ endpoints: [], hints: [hint] });
@@ -55,7 +58,8 @@ export class Subscription {
   async #update(read: Read): Promise<void> {
     // If the registry reconnects meanwhile, what this run has seen says nothing about who is back.
     const grace = this.#grace;
-    const found = await discover(read, this.#service.name, this.#context, this.#applications);
+    const search = { wanted: this.#service, known: this.#applications };
+    const found = await discover(read, this.#service.name, this.#context, search);
     const listed = found.endpoints.filter(({ service }) => this.#isWanted(service));
     const identities = new Set(listed.map(identityOf));
     grace?.update(identities);
@@ -78,12 +82,13 @@ export class Subscription {
     });
   }
 
-  #hints({ foreign, gaps }: Discovery, disabled: number): string[] {
+  #hints({ endpoints, foreign, gaps }: Discovery, disabled: number): string[] {
     const protocols = new Set(foreign.filter(({ service }) => this.#isWanted(service)).map(({ protocol }) => protocol));
     const hints = [
       disabled > 0 && `${disabled === 1 ? '1 is' : `${disabled} are`} disabled, by a rule or by a parameter`,
       protocols.size > 0 && `it is offered on ${[...protocols].sort().join(' and ')}, and needs the dubbo protocol too`,
       ...gaps.map(({ hint }) => hint),
+      [endpoints, foreign, gaps].every(({ length }) => !length) && UNMAPPED,
     ];
     return [...new Set(hints.filter((hint) => typeof hint === 'string'))];
   }

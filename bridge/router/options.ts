@@ -6,6 +6,10 @@ import { settingsSchema } from './settings.ts';
 export const routingSchema = settingsSchema.extend({
   /** This consumer's name, as providers and routing rules see it. */
   application: z.string().min(1).default('dubbo-ws'),
+  /** Where rules are, if not in the registry. `N/A` for nowhere. */
+  configCenter: z.string().optional(),
+  /** Where the mapping, stored metadata and definitions are, if not in the registry. `N/A` for nowhere. */
+  metadataCenter: z.string().optional(),
   logger: loggerSchema,
 });
 

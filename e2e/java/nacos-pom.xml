@@ -19,10 +19,7 @@
       </dependencies>
     </profile>
 
-    <!--
-      Nacos publishes no server jars, so these are a third party's build of 2.2.4. SOFA's Hessian would shadow
-      Caucho's, and with Spring Security every answer is 401.
-    -->
+    <!-- Nacos publishes no server jars, so these are a third party's build of 2.2.4. -->
     <profile>
       <id>nacos-server</id>
       <dependencyManagement>
@@ -41,31 +38,59 @@
           <groupId>io.springboot.nacos</groupId>
           <artifactId>nacos-config</artifactId>
           <version>2.2.4-OEM</version>
-          <exclusions>
-            <exclusion>
-              <groupId>com.alipay.sofa</groupId>
-              <artifactId>hessian</artifactId>
-            </exclusion>
-            <exclusion>
-              <groupId>org.springframework.boot</groupId>
-              <artifactId>spring-boot-starter-security</artifactId>
-            </exclusion>
-          </exclusions>
         </dependency>
         <dependency>
           <groupId>io.springboot.nacos</groupId>
           <artifactId>nacos-naming</artifactId>
           <version>2.2.4-OEM</version>
-          <exclusions>
-            <exclusion>
-              <groupId>com.alipay.sofa</groupId>
-              <artifactId>hessian</artifactId>
-            </exclusion>
-            <exclusion>
-              <groupId>org.springframework.boot</groupId>
-              <artifactId>spring-boot-starter-security</artifactId>
-            </exclusion>
-          </exclusions>
+        </dependency>
+        <dependency>
+          <groupId>io.springboot.nacos</groupId>
+          <artifactId>nacos-plugin-default-impl</artifactId>
+          <version>2.2.4-OEM</version>
+        </dependency>
+      </dependencies>
+    </profile>
+
+    <!-- The last release of Spring Cloud Alibaba's 2.2 line that has its own layout for Dubbo, with Dubbo 2.7.13. -->
+    <profile>
+      <id>spring-cloud</id>
+      <dependencyManagement>
+        <dependencies>
+          <dependency>
+            <groupId>org.springframework.boot</groupId>
+            <artifactId>spring-boot-dependencies</artifactId>
+            <version>2.3.12.RELEASE</version>
+            <type>pom</type>
+            <scope>import</scope>
+          </dependency>
+        </dependencies>
+      </dependencyManagement>
+      <dependencies>
+        <dependency>
+          <groupId>com.alibaba.cloud</groupId>
+          <artifactId>spring-cloud-starter-dubbo</artifactId>
+          <version>2.2.7.RELEASE</version>
+        </dependency>
+        <dependency>
+          <groupId>com.alibaba.cloud</groupId>
+          <artifactId>spring-cloud-starter-alibaba-nacos-discovery</artifactId>
+          <version>2.2.7.RELEASE</version>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-starter-web</artifactId>
+        </dependency>
+        <!-- The starter asks for a release that its own Dubbo cannot start with. -->
+        <dependency>
+          <groupId>com.alibaba.spring</groupId>
+          <artifactId>spring-context-support</artifactId>
+          <version>1.0.11</version>
+        </dependency>
+        <dependency>
+          <groupId>org.javassist</groupId>
+          <artifactId>javassist</artifactId>
+          <version>3.30.2-GA</version>
         </dependency>
       </dependencies>
     </profile>

@@ -37,10 +37,12 @@ export const runNode = (path: string, args: readonly string[]): Promise<string> 
 
 export const runScript = (registry: string): Promise<string> => runNode('script.ts', [registry]);
 
+export const runCli = (...args: string[]): Promise<string> => runNode('../../bridge/cli/main.ts', args);
+
 // What these three give is closed when the test ends.
 
-export function directClient(registry: string, options?: DirectOptions): Client {
-  const client = createClient({ transport: direct(registry, options), timeout });
+export function directClient(target: string | string[], options?: DirectOptions): Client {
+  const client = createClient({ transport: direct(target, options), timeout });
   onTestFinished(() => client.close());
   return client;
 }
@@ -78,18 +80,23 @@ export async function expectToFind(registry: string, name: string): Promise<void
 }
 
 /** Waits until the providers that answer a round of calls are exactly these. The client must balance in turn. */
-export async function waitForProviders(client: Client, names: string[], tag?: string): Promise<void> {
+export function waitForProviders(client: Client, names: string[], tag?: string): Promise<void> {
   const probe = client.service(Probe);
   const options = tag ? { attachments: { 'dubbo.tag': tag } } : {};
+  return waitForAnswers(() => probe.name(options).catch((error) => error.code), names);
+}
+
+export async function waitForAnswers(ask: () => Promise<string>, names: string[]): Promise<void> {
+  let latest = '';
   await waitFor(
     async () => {
-      const answers = await Promise.all(
-        Array.from({ length: 12 }, () => probe.name(options).catch((error) => error.code)),
-      );
-      return [...new Set<string>(answers)].sort().join() === names.toSorted().join();
+      latest = [...new Set(await Promise.all(Array.from({ length: 12 }, ask)))].sort().join();
+      return latest === names.toSorted().join();
     },
     { timeout: 45_000, what: `answers from ${names.join(' and ')} alone` },
-  );
+  ).catch((cause) => {
+    throw new Error(`The last answers were ${latest}`, { cause });
+  });
 }
 
 /** Callers that keep `client` busy with calls of this many milliseconds. */

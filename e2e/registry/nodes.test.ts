@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { createProvider } from '../../bridge/index.ts';
-import { parseRegistryAddress } from '../../bridge/registry/address.ts';
+import { parseCentres } from '../../bridge/registry/centres.ts';
 import { listServices } from '../../bridge/registry/list-services.ts';
 import { registerProvider } from '../../bridge/registry/registration.ts';
 import { RegistryDirectory } from '../../bridge/registry/registry-directory.ts';
@@ -125,7 +125,7 @@ describeWith('java')('Nodes in ZooKeeper', () => {
     await write([providerNode('a.Real', 'application=real')]);
     await waitFor(async () => (await watches()) === 0);
     const logger = recordingLogger();
-    const address = parseRegistryAddress(zookeeper.url);
+    const address = parseCentres(zookeeper.url);
     const directory = new RegistryDirectory(address, { application: 'web', logger });
     onTestFinished(() => directory.close());
     directory.start();

@@ -5,6 +5,7 @@ import {
   buildConsumer,
   buildNacos,
   buildProvider,
+  buildSpringCloud,
   buildZooKeeper,
   DUBBO_VERSIONS,
   fetchNacosClient,
@@ -73,6 +74,7 @@ async function buildJava(withNacos: boolean): Promise<void> {
     if (withNacos) {
       await buildNacos();
       await fetchNacosClient();
+      await buildSpringCloud();
     }
   } finally {
     clearTimeout(notice);

@@ -55,7 +55,15 @@ export async function buildZooKeeper(): Promise<string> {
 /** The class path of `testbed.Nacos`. */
 export async function buildNacos(): Promise<string> {
   const jars = await fetchJars('nacos-server', [], NACOS_POM);
-  return [await compile('nacos-server', read('common', 'nacos'), [jars]), jars].join(delimiter);
+  // SOFA's Hessian, which pushes need, would shadow Caucho's.
+  const hessian = join(dirname(jars), 'hessian-4.0.63.jar');
+  return [await compile('nacos-server', read('common', 'nacos'), [jars]), hessian, jars].join(delimiter);
+}
+
+/** The class path of `testbed.CloudProvider`. */
+export async function buildSpringCloud(): Promise<string> {
+  const libraries = [await buildApiJar(), await fetchJars('spring-cloud', [], NACOS_POM)];
+  return [await compile('spring-cloud', read('common', 'spring-cloud'), libraries), ...libraries].join(delimiter);
 }
 
 /** What a provider needs on its class path to register in Nacos. */

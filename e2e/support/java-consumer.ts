@@ -44,12 +44,17 @@ export const consumerProperties = (registry = 'N/A'): Properties => ({
   DUBBO_IP_TO_BIND: JAVA_LOOPBACK,
 });
 
-/** Starts a consumer that keeps Dubbo's defaults. It needs Dubbo 2.6. */
-export async function startJavaConsumer(version: DubboVersion, registry?: string): Promise<JavaConsumer> {
-  const classPath = await withRegistryClient(await buildConsumer(version), registry);
+/** Starts a consumer that keeps Dubbo's defaults, but for these system properties. It needs Dubbo 2.6. */
+export async function startJavaConsumer(
+  version: DubboVersion,
+  registry?: string,
+  properties: Properties = {},
+): Promise<JavaConsumer> {
+  const settings = { ...consumerProperties(registry), ...properties };
+  const classPath = await withRegistryClient(await buildConsumer(version), `${settings['dubbo.registry.address']}`);
   const port = await freePort();
   const refer: JavaConsumer['refer'] =
-    (service, settings) =>
+    (service, reference) =>
     async (method, args = [], attachments = {}) => {
       const fields = args.map((arg, i) =>
         typeof arg === 'object' ? [`sample${i}`, arg.sample] : [`text${i}`, `${arg}`],
@@ -57,7 +62,7 @@ export async function startJavaConsumer(version: DubboVersion, registry?: string
       const order = form({
         service,
         method,
-        reference: form(settings),
+        reference: form(reference),
         args: form(Object.fromEntries(fields)),
         attachments: form(attachments),
       });
@@ -70,7 +75,7 @@ export async function startJavaConsumer(version: DubboVersion, registry?: string
     {
       classPath,
       mainClass: 'testbed.Consumer',
-      properties: { ...consumerProperties(registry), 'testbed.port': port, 'sun.net.httpserver.nodelay': true },
+      properties: { ...settings, 'testbed.port': port, 'sun.net.httpserver.nodelay': true },
       isReady: (child) => child.output.includes('Consumer ready'),
     },
     { refer },

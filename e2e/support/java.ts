@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { buildProvider, type DubboVersion, withRegistryClient } from './java-build.ts';
+import { buildProvider, buildSpringCloud, type DubboVersion, withRegistryClient } from './java-build.ts';
 import { type Jvm, type Properties, startJvm } from './jvm.ts';
 import { freePort, LOOPBACK } from './ports.ts';
 
@@ -62,6 +62,27 @@ export async function startJava(version: DubboVersion, options: JavaOptions = {}
       isReady: (child) => child.output.includes('Provider ready'),
     },
     { version, port, url: `dubbo://${LOOPBACK}:${port}` },
+  );
+}
+
+/** Starts a Spring Cloud Alibaba provider of `Greeter:2.0.0`, which registers in Nacos. It needs `runIsolated`. */
+export async function startSpringCloud(properties: Properties): Promise<Jvm> {
+  const own = {
+    'dubbo.scan.base-packages': 'testbed',
+    'dubbo.protocol.name': 'dubbo',
+    'dubbo.protocol.port': await freePort(),
+    'logging.level.root': 'error',
+    'server.port': await freePort(),
+    'spring.cloud.nacos.discovery.ip': LOOPBACK,
+  };
+  return startJvm(
+    {
+      classPath: await buildSpringCloud(),
+      mainClass: 'testbed.CloudProvider',
+      properties: { ...DUBBO_PROPERTIES, ...own, ...properties },
+      isReady: (child) => child.output.includes('Provider ready'),
+    },
+    {},
   );
 }
 

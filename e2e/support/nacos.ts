@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { networkInterfaces } from 'node:os';
 import { buildNacos } from './java-build.ts';
 import { type Jvm, startJvm } from './jvm.ts';
@@ -7,10 +8,12 @@ import { temporaryDirectory } from './temporary.ts';
 
 export interface Nacos extends Jvm {
   readonly port: number;
-  /** `nacos://127.0.0.1:port` */
+  /** `nacos://127.0.0.1:port?username=nacos&password=nacos`, which is the administrator's login. */
   readonly url: string;
-  /** Calls a path below `/nacos/v1/`, and gives the answer's text. It throws unless the status is 200. */
+  /** Calls a path below `/nacos/` as the administrator, and gives the answer's text. It throws unless the status is 200. */
   ask(method: string, path: string, parameters?: Record<string, string>): Promise<string>;
+  /** Switches authentication on or off while it runs. */
+  requireLogin(isRequired: boolean): Promise<void>;
 }
 
 /** Nothing else listens in a new network namespace. Nacos derives three more ports from this one. */
@@ -26,18 +29,30 @@ export function runIsolated(
 }
 
 /**
- * Starts an empty Nacos 2.2.4, which has no login. It binds every interface, so it starts only under `runIsolated`.
+ * Starts an empty Nacos 2.2.4, which asks for a login. It binds every interface, so it starts only under `runIsolated`.
  * Over `restart()` it keeps its configuration and forgets its instances.
  */
 export async function startNacos(): Promise<Nacos> {
   if (Object.keys(networkInterfaces()).join() !== 'lo') throw new Error('Nacos starts only under runIsolated');
 
-  async function ask(method: string, path: string, parameters: Record<string, string> = {}): Promise<string> {
-    const url = `http://${LOOPBACK}:${PORT}/nacos/v1/${path}?${new URLSearchParams(parameters).toString()}`;
+  const login = { username: 'nacos', password: 'nacos' };
+  let accessToken: string | undefined;
+
+  async function send(method: string, path: string, parameters: Record<string, string> = {}): Promise<string> {
+    const url = `http://${LOOPBACK}:${PORT}/nacos/${path}?${new URLSearchParams(parameters).toString()}`;
     const response = await fetch(url, { method, signal: AbortSignal.timeout(10_000) });
     const text = await response.text();
     if (!response.ok) throw new Error(`Nacos answered ${response.status}: ${text}`);
     return text;
+  }
+
+  async function ask(method: string, path: string, parameters: Record<string, string> = {}): Promise<string> {
+    accessToken ??= JSON.parse(await send('POST', 'v1/auth/users/login', login)).accessToken as string;
+    return send(method, path, { ...parameters, accessToken });
+  }
+
+  async function requireLogin(isRequired: boolean): Promise<void> {
+    await send('PUT', 'testbed/login', { required: `${isRequired}` });
   }
 
   return startJvm(
@@ -47,6 +62,13 @@ export async function startNacos(): Promise<Nacos> {
       flags: ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '--add-opens=java.base/java.lang.reflect=ALL-UNNAMED'],
       properties: {
         'derby.system.durability': 'test',
+        'nacos.core.auth.enabled': true,
+        'nacos.core.auth.system.type': 'nacos',
+        'nacos.core.auth.caching.enabled': false,
+        'nacos.core.auth.server.identity.key': 'testbed',
+        'nacos.core.auth.server.identity.value': 'testbed',
+        'nacos.core.auth.plugin.nacos.token.secret.key': randomBytes(48).toString('base64'),
+        'nacos.security.ignore.urls': '/,/error,/v1/auth/**',
         'nacos.standalone': true,
         'nacos.home': temporaryDirectory(),
         'nacos.inetutils.ip-address': LOOPBACK,
@@ -58,8 +80,8 @@ export async function startNacos(): Promise<Nacos> {
       startTimeout: 180_000,
       isReady: async (child) =>
         child.output.includes('Nacos ready') &&
-        (await ask('GET', 'ns/operator/metrics').catch(() => '')).includes('UP'),
+        (await send('GET', 'v1/ns/operator/metrics').catch(() => '')).includes('UP'),
     },
-    { port: PORT, url: `nacos://${LOOPBACK}:${PORT}`, ask },
+    { port: PORT, url: `nacos://${LOOPBACK}:${PORT}?${new URLSearchParams(login).toString()}`, ask, requireLogin },
   );
 }

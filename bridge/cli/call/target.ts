@@ -6,6 +6,7 @@ import { definitionsOf } from '../../../shared/description.ts';
 import { DubboError, show } from '../../../shared/errors.ts';
 import { type ServiceDefinition, type ServiceId, serviceKey } from '../../../shared/service.ts';
 import { SOCKET_PATH } from '../../../shared/wire/socket-protocol.ts';
+import type { CentreOptions } from '../../registry/centres.ts';
 import { redactSecrets, silentLogger } from '../../support/logger.ts';
 import { readText } from '../config/read-text.ts';
 import { expandVariables } from '../config/variables.ts';
@@ -14,7 +15,7 @@ import { askProvider } from './provider-services.ts';
 
 const LOOKUP_TIMEOUT = 5000;
 
-export interface TargetFlags {
+export interface TargetFlags extends CentreOptions {
   readonly api?: readonly string[];
   readonly json?: boolean;
   readonly timeout?: number;
@@ -46,12 +47,15 @@ export function openTarget(text: string, flags: TargetFlags): Target {
     );
   }
   const timeout = flags.timeout ?? LOOKUP_TIMEOUT;
+  const centres = centresIn(flags);
+  if (/^((ws|http)s?|dubbo)$/.test(scheme) && (centres.configCenter || (centres.metadataCenter && !flags.api)))
+    throw usageError('--config-center and --metadata-center are for a registry');
   if (/^(ws|http)s?$/.test(scheme)) return bridgeAt(address, readToken(flags), timeout);
   if (flags.tokenFile)
     throw usageError("--token-file is for a bridge; a provider's token is a parameter of its address");
 
   const connect = async (): Promise<Client> =>
-    createClient({ transport: (await import('../../direct.ts')).direct(address) });
+    createClient({ transport: (await import('../../direct.ts')).direct(address, centres) });
   if (scheme === 'dubbo') {
     return {
       isBridge: false,
@@ -69,7 +73,7 @@ export function openTarget(text: string, flags: TargetFlags): Target {
         ...silentLogger,
         warn: (details: object, message: string) => warn(`${message} ${JSON.stringify(details)}`),
       };
-      const listed = await listServices(address, { timeout: flags.timeout, logger });
+      const listed = await listServices(address, { ...centres, timeout: flags.timeout, logger });
       return listed.map(({ applications, providers, methods, ...id }) => ({
         service: serviceKey(id),
         applications,
@@ -77,9 +81,15 @@ export function openTarget(text: string, flags: TargetFlags): Target {
         methods,
       }));
     },
-    definitions: async (name) => (await import('../../generate/index.ts')).loadApi([address], { include: [name] }),
+    definitions: async (name) =>
+      (await import('../../generate/index.ts')).loadDefinitions([address], { ...centres, include: [name] }),
   };
 }
+
+const centresIn = ({ configCenter, metadataCenter }: TargetFlags): CentreOptions => ({
+  configCenter: configCenter && expandVariables(configCenter, '--config-center'),
+  metadataCenter: metadataCenter && expandVariables(metadataCenter, '--metadata-center'),
+});
 
 function readToken({ tokenFile }: TargetFlags): string | undefined {
   const token = (tokenFile ? readText(tokenFile) : process.env.DUBBO_WS_TOKEN)?.trim();
@@ -111,10 +121,11 @@ function bridgeAt(address: string, token: string | undefined, timeout: number): 
 export async function findDefinition(
   target: Target,
   service: ServiceId,
-  { api }: TargetFlags,
+  flags: TargetFlags,
 ): Promise<ServiceDefinition | undefined> {
+  const { api } = flags;
   const definitions = api
-    ? await loadFromApi(api, service.name)
+    ? await loadFromApi(api, service.name, centresIn(flags))
     : await target.definitions(service.name).catch(noneIfUnpublished);
   const named = definitions.filter(({ name }) => name === service.name);
   const found = named.find((it) => serviceKey(it) === serviceKey(service)) ?? named[0];
@@ -122,14 +133,15 @@ export async function findDefinition(
   return found && { ...found, ...service };
 }
 
-async function loadFromApi(sources: readonly string[], name: string): Promise<ServiceDefinition[]> {
-  const { loadApi } = await import('../../generate/index.ts');
-  return loadApi(
+async function loadFromApi(
+  sources: readonly string[],
+  name: string,
+  centres: CentreOptions,
+): Promise<ServiceDefinition[]> {
+  const { loadDefinitions } = await import('../../generate/index.ts');
+  return loadDefinitions(
     sources.map((source) => expandVariables(source, '--api')),
-    {
-      include: [name],
-      onWarning: warn,
-    },
+    { ...centres, include: [name], onWarning: warn },
   );
 }
 

@@ -1,55 +1,76 @@
+import { existsSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
-import { LineCounter, parseDocument } from 'yaml';
 import { DubboError, messageOf } from '../../../shared/errors.ts';
 import { isRecord } from '../../../shared/types/java-type.ts';
 import { usageError } from '../exit.ts';
-import { readDubboProperties } from './dubbo-properties.ts';
+import { readDubboSettings } from './dubbo-settings.ts';
 import type { Layer } from './layers.ts';
 import { parseProperties } from './properties.ts';
 import { readText } from './read-text.ts';
+import { activeSettings, type SettingsDocument } from './spring-profiles.ts';
+import { parseYamlDocuments } from './yaml.ts';
 
+/** As in Spring, the last beats the others. */
+const PROFILE_EXTENSIONS = ['.yaml', '.yml', '.properties'];
+
+const isProperties = (file: string): boolean => extname(file).toLowerCase() === '.properties';
+
+/** A file is a bridge's own, or a Java application's. */
 export function readConfigFile(file: string, onIgnored: (keys: readonly string[]) => void): Layer[] {
-  const text = readText(file);
-  try {
-    if (extname(file).toLowerCase() !== '.properties') {
-      return [{ source: file, options: parseOptions(text), directory: dirname(file) }];
+  return blaming(file, () => {
+    const text = readText(file);
+    const documents = isProperties(file) ? undefined : parseYamlDocuments(text);
+    if (documents && !documents.some(({ content }) => isJavas(content))) {
+      const [first, second] = documents;
+      if (second) throw new Error(`line ${second.line}, column 1: a config file holds one YAML document`);
+      return [{ source: file, options: checkMap(first?.content ?? {}), directory: dirname(file) }];
     }
-    const { layers, ignored } = readDubboProperties(file, parseProperties(text));
+    const stem = file.slice(0, file.length - extname(file).length);
+    const readProfile = (profile: string): SettingsDocument[] =>
+      PROFILE_EXTENSIONS.map((extension) => `${stem}-${profile}${extension}`)
+        .filter((path) => existsSync(path))
+        .flatMap((path) => blaming(path, () => settingsIn(path, readText(path))));
+    const { layers, ignored } = readDubboSettings(activeSettings(settingsIn(file, text), readProfile));
     if (ignored.length) onIgnored(ignored);
     return layers;
+  });
+}
+
+function blaming<T>(file: string, read: () => T): T {
+  try {
+    return read();
   } catch (error) {
     throw error instanceof DubboError ? error : usageError(`${file}: ${messageOf(error)}`);
   }
 }
 
-/** For the lines where the parser's own words would not point to the cause. */
-const plainerReasons: readonly (readonly [RegExp, string])[] = [
-  [/^---/, 'a config file holds one YAML document'],
-  [/^\s*\/[/*]/, 'a comment starts with #'],
-  [/^[^#]*[\u00a0\u3000\uff1a]/, 'a no-break space, or a full-width space or colon, stands for a plain one'],
-];
+const isJavas = (content: unknown): boolean =>
+  isRecord(content) && Object.keys(content).some((key) => /^(dubbo|spring)(\.|$)/i.test(key));
 
-/** JSON is YAML too. The failsafe schema keeps every scalar as it was typed, so the version 1.10 does not become 1.1. */
-function parseOptions(text: string): unknown {
-  const lineCounter = new LineCounter();
-  // The library's own errors quote the line, which may hold a secret.
-  const document = parseDocument(text, {
-    schema: 'failsafe',
-    customTags: ['null'],
-    merge: true,
-    prettyErrors: false,
-    lineCounter,
-    logLevel: 'error',
+function checkMap(content: unknown): Record<string, unknown> {
+  if (isRecord(content)) return content;
+  throw new Error('expected a map of options, in YAML or JSON, or a name that ends in .properties');
+}
+
+function settingsIn(file: string, text: string): SettingsDocument[] {
+  const documents = isProperties(file)
+    ? splitProperties(text).map((part) => [...parseProperties(part)])
+    : parseYamlDocuments(text).map(({ content }) => flatten('', checkMap(content)));
+  return documents.map((entries) => entries.map(([key, value]) => ({ key, value, file })));
+}
+
+/** At `#---`. Each part keeps the numbers of its lines. */
+function splitProperties(text: string): string[] {
+  let blanks = '';
+  return text.split(/^[#!]--- *$/m).map((part) => {
+    const padded = blanks + part;
+    blanks = padded.replace(/[^\n]/g, '');
+    return padded;
   });
-  const [problem] = [...document.errors, ...document.warnings];
-  if (problem) {
-    const { line, col } = lineCounter.linePos(problem.pos[0]);
-    const written = text.split('\n')[line - 1] ?? '';
-    const reason = plainerReasons.find(([pattern]) => pattern.test(written))?.[1] ?? problem.message;
-    throw new Error(`line ${line}, column ${col}: ${reason}`);
-  }
-  const options: unknown = document.toJS() ?? {};
-  if (!isRecord(options))
-    throw new Error('expected a map of options, in YAML or JSON, or a name that ends in .properties');
-  return options;
+}
+
+function flatten(key: string, value: unknown): [string, string][] {
+  if (typeof value === 'string') return [[key, value]];
+  if (!value) return [[key, '']];
+  return Object.entries(value).flatMap(([name, it]) => flatten(key ? `${key}.${name}` : name, it));
 }

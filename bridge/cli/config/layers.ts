@@ -15,6 +15,8 @@ const serveSchema = bridgeSchema.omit({ logger: true, definitions: true, authent
 
 export type ServeOptions = z.output<typeof serveSchema>;
 
+export const isServeOption = (key: string): boolean => Object.hasOwn(serveSchema.shape, key);
+
 export interface Layer {
   /** The file or flag, for messages. */
   readonly source: string;

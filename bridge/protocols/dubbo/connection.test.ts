@@ -95,13 +95,30 @@ describe('READONLY', () => {
     return { a, client, pending };
   }
 
-  test('sends new calls elsewhere, and closes once the pending ones are answered', async () => {
+  test('sends new calls elsewhere until the provider has restarted', async () => {
     const { a, client, pending } = await draining();
-    expect([await who(client), a.sockets.size]).toEqual(['B', 1]);
-    a.hangsUp = true;
     a.resume();
     expect(await pending).toBe('A');
-    await expect.poll(() => a.sockets.size).toBe(0);
+    // The answer to this shows that the socket has outlived its last call.
+    await a.sendEvent('R');
+    expect([await who(client), a.sockets.size, a.accepted]).toEqual(['B', 1, 1]);
+    a.cut();
+    await expect.poll(() => who(client)).toBe('A');
+  });
+
+  test('before the first answer fails the calls that wait, and can be taken back', async () => {
+    const [a] = await startFakes('A');
+    a.hangsUp = true;
+    const client = connectDirectly(a.url);
+    await failureOf(who(client));
+    // After a failure, calls wait for the answer to a heartbeat.
+    [a.hangsUp, a.answersHeartbeats] = [false, false];
+    const waiting = failureOf(who(client));
+    await expect.poll(() => a.sockets.size).toBe(1);
+    await a.sendEvent('R');
+    expect(await waiting).toMatchObject({ code: 'unavailable', mayHaveRun: false });
+    await a.sendEvent('W');
+    await expect.poll(() => who(client).catch(() => {})).toBe('A');
   });
 
   test('can be taken back', async () => {

@@ -118,10 +118,10 @@ export class DubboConnection implements Connection {
     this.#enter('connecting');
   }
 
-  #open(): void {
+  #open(phase: 'open' | 'draining' = 'open'): void {
     clearTimeout(this.#timer);
     this.#timer = setInterval(() => this.#sweep(), 1000).unref();
-    this.#enter('open');
+    this.#enter(phase);
     for (const attempt of this.#waiting.splice(0)) this.send(attempt);
   }
 
@@ -183,7 +183,8 @@ export class DubboConnection implements Connection {
 
   #drain(reason: string): void {
     this.#endingBecause = reason;
-    this.#enter('draining');
+    if (this.phase === 'connecting') this.#open('draining');
+    else this.#enter('draining');
     this.#closeIfUnused();
   }
 
@@ -194,9 +195,12 @@ export class DubboConnection implements Connection {
     this.#closeIfUnused();
   }
 
-  /** A provider that is shutting down waits for its consumers to leave. */
+  /**
+   * A provider that has said READONLY may stay up, and would not say it again on a new socket. So its socket is kept,
+   * as in Java, until it says that it is writable or closes it. Listeners are better off registering elsewhere.
+   */
   #closeIfUnused(): void {
-    const isUnused = this.phase === 'draining' || (this.options.forListeners && !this.#callbacks.isInUse);
+    const isUnused = this.options.forListeners ? this.phase === 'draining' || !this.#callbacks.isInUse : this.#released;
     if (isUnused && !this.#pending.isAwaited) this.#channel?.close(new Error(this.#endingBecause));
   }
 

@@ -1,5 +1,4 @@
-// What the Nacos of the end-to-end tests cannot show: a login, a missing API, long lists. The mock follows Nacos's
-// documentation of its v1 API and of authentication.
+// Faults of the v1 API that the Nacos of the end-to-end tests does not make on demand.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -7,8 +6,8 @@ import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { serviceId } from '../../../shared/service.ts';
 import type { Listing } from '../../router/directory.ts';
-import { parseRegistryAddress } from '../address.ts';
-import { listServices, readPublishedDefinitions } from '../list-services.ts';
+import { parseCentres } from '../centres.ts';
+import { listServices } from '../list-services.ts';
 import { RegistryDirectory } from '../registry-directory.ts';
 import { recordingLogger } from '../testing/recording-logger.ts';
 
@@ -52,7 +51,7 @@ class MockNacos {
   #answer(path: string, query: URLSearchParams, form: URLSearchParams): [number, unknown] {
     const fault = this.fault(path, query);
     if (fault) return [fault, `no: ${query.toString()}`];
-    if (path === 'auth/login') {
+    if (path === 'auth/users/login') {
       if (form.get('username') !== 'ada' || form.get('password') !== 'hunter2&') return [403, 'unknown user!'];
       this.tokens.push(`jwt-${++this.logins}`);
       return [200, { accessToken: this.tokens.at(-1), tokenTtl: this.tokenTtl, globalAdmin: false }];
@@ -66,14 +65,19 @@ class MockNacos {
       return [200, { count: this.names.length, doms: this.names.slice((page - 1) * size, page * size) }];
     }
     if (path === 'ns/instance/list') return [200, { hosts: this.hosts }];
-    if (query.has('search')) return [200, { totalCount: 0, pageItems: [] }];
     return path === 'cs/configs/listener' ? [200, ''] : [404, 'config data not exist'];
   }
 }
 
+/** So that gRPC is tried on the mock's own port, and not on someone else's. */
+const ONE_PORT = 'nacos.server.grpc.port.offset=0';
+
 function watch(address: string) {
   const logger = recordingLogger();
-  const directory = new RegistryDirectory(parseRegistryAddress(`${address}?poll=10`), { application: 'web', logger });
+  const directory = new RegistryDirectory(parseCentres(`${address}?poll=10&${ONE_PORT}`), {
+    application: 'web',
+    logger,
+  });
   onTestFinished(() => directory.close());
   let listing: Listing | undefined;
   directory.watch(serviceId('a.Orders'), (latest) => (listing = latest));
@@ -110,36 +114,12 @@ test('a token that is refused is replaced, with one login, and is never logged',
   expect(logger.lines.join()).not.toMatch(/jwt|hunter2/);
 });
 
-test.each([
-  ['', 'it needs user:password@'],
-  ['ada:wrong@', 'check the user, its rights and the password'],
-])('the login %j is refused with its cure', async (login, cure) => {
-  const nacos = await new MockNacos().start();
-  nacos.tokenTtl = 18_000;
-  const message = `Nacos refuses access: ${cure} in the registry's address`;
-  await expect(listServices(`nacos://${login}${nacos.server}`)).rejects.toMatchObject({
-    code: 'forbidden',
-    message: `nacos://${nacos.server}: ${message}`,
-  });
-  const { hints } = watch(`nacos://${login}${nacos.server}`);
-  await eventually(() => expect(hints()).toEqual([message]));
-});
-
 test.each([404, 410, 501])('a server that answers %i for the v1 API is named as such', async (status) => {
   const nacos = await new MockNacos().start();
   nacos.fault = () => status;
-  await expect(listServices(`nacos://${nacos.server}`)).rejects.toThrow('nacos-api-legacy-adapter');
+  await expect(listServices(`nacos://${nacos.server}?${ONE_PORT}`)).rejects.toThrow('Nacos 3 needs its gRPC port');
   const { hints } = watch(`nacos://${nacos.server}`);
-  await eventually(() => expect(hints()).toEqual([expect.stringContaining('nacos-api-legacy-adapter')]));
-});
-
-test("without the console's search, the interface level is still listed", async () => {
-  const nacos = await new MockNacos().start();
-  nacos.fault = (_, query) => query.has('search') && 410;
-  const logger = recordingLogger();
-  expect(await listServices(`nacos://${nacos.server}`, { logger })).toMatchObject([{ name: 'a.Orders' }]);
-  expect(logger.lines.join()).toContain('at application level alone cannot be listed');
-  await expect(readPublishedDefinitions(`nacos://${nacos.server}`)).rejects.toThrow('status 410');
+  await eventually(() => expect(hints()).toEqual([expect.stringContaining('Nacos 3 needs its gRPC port')]));
 });
 
 test('a login that may not read configurations still follows the interface level', async () => {

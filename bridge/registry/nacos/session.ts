@@ -1,167 +1,200 @@
-// Nacos pushes changes only over UDP and gRPC, and a long poll would keep a finished script running. So it is polled.
-import { createHash } from 'node:crypto';
-import { z } from 'zod';
-import { type DubboError, toDubboError } from '../../../shared/errors.ts';
+import { randomInt } from 'node:crypto';
+import { DubboError, toDubboError } from '../../../shared/errors.ts';
 import { backOff, type Timer } from '../../../shared/timers.ts';
-import { durationOf, type RegistryAddress } from '../address.ts';
+import { addressOf } from '../../support/ip-addresses.ts';
+import { durationOf, type RegistryAddress, refuseAddress, timeoutOf } from '../address.ts';
 import type { RegistryEvents } from '../registry.ts';
 import type { Fact } from '../watchable-fact.ts';
-import { NacosApi, type NacosRequest, parseAnswer, unreachable } from './api.ts';
+import { type NacosClient, unreachable } from './client.ts';
+import { GrpcClient } from './grpc-client.ts';
+import { HttpServers } from './http-servers.ts';
+import { Login } from './login.ts';
+import { type AskV1, v1Api } from './v1-api.ts';
+import { V1Client } from './v1-client.ts';
 
-interface Watch {
-  hasChanged(): Promise<boolean>;
-  /** Configurations are checked many at a time. */
-  readonly config?: { readonly id: string; readonly md5: string } | undefined;
-}
+const OFFSET = 'nacos.server.grpc.port.offset';
 
-const MAX_REQUESTS = 16;
-const CONFIGS_PER_REQUEST = 500;
-const FIELD = '\u0002';
-const LINE = '\u0001';
+/** A firewall may swallow what goes to the gRPC port, and the first call is waiting meanwhile. */
+const FIRST_CONNECT_TIMEOUT = 1000;
+/** How often a server that is polled is tried over gRPC again. */
+const UPGRADE_INTERVAL = 30_000;
+/** After a move, the old connection holds our registrations for this long, while the new one makes them again. */
+const OVERLAP = 3000;
 
-/** Nacos answers 400 for a configuration of any other name. */
-const CONFIG_NAME = /^[\p{L}\p{Nd}_.:-]{1,255}$/u;
-
-export const serviceList = z.object({ count: z.number(), doms: z.array(z.string()) });
-
-/** Gives Nacos what ZooKeeper has of itself: a connection that is up or down, and watches. */
+/** One client at a time: over gRPC where a server has that port, else over the v1 API. */
 export class NacosSession {
   /** Empty for the public one. */
   readonly namespace: string;
-  readonly #api: NacosApi;
+  readonly askV1: AskV1;
+  /** Of the latest client, since what was read through it serves on during an outage. */
+  isPushed = true;
+  readonly #address: RegistryAddress;
+  readonly #groupName: string;
   readonly #events: RegistryEvents;
-  readonly #interval: number;
-  readonly #group: string;
-  readonly #watches = new Map<() => void, Watch>();
-  readonly #waiting: (() => void)[] = [];
-  #requests = 0;
-  /** Why not, while it is not connected. */
-  #outage: DubboError | undefined = unreachable('there is no connection');
+  readonly #http: HttpServers;
+  readonly #login: Login;
+  readonly #settings: { timeout: number; interval: number; offset: number };
+  /** Also those that are opening, or have been replaced. */
+  readonly #clients = new Set<NacosClient>();
+  #current: NacosClient | undefined;
+  #outage = unreachable('there is no connection');
+  #turn: number;
+  #failures = 0;
+  #connectedAt = 0;
   #timer: Timer | undefined;
+  #isConnecting = false;
   #isClosed = false;
 
-  constructor(address: RegistryAddress, group: string, events: RegistryEvents) {
-    this.namespace = (address.parameters.namespace ?? '').replace(/^public$/, '');
-    this.#api = new NacosApi(address);
-    this.#group = group;
+  constructor(address: RegistryAddress, groupName: string, events: RegistryEvents) {
+    const { namespace = '', [OFFSET]: offset = '1000', accessKey, secretKey } = address.parameters;
+    if (!/^-?\d{1,5}$/.test(offset)) refuseAddress(`has a wrong ${OFFSET}: expected a number`);
+    if (!accessKey !== !secretKey) refuseAddress('needs both accessKey and secretKey, or neither');
+    this.namespace = namespace.replace(/^public$/, '');
+    this.#address = address;
+    this.#groupName = groupName;
     this.#events = events;
-    this.#interval = durationOf(address, 'poll', 2000);
+    this.#http = new HttpServers(address);
+    this.#login = new Login(address, this.#http);
+    this.askV1 = v1Api(this.#http, this.#login);
+    this.#settings = { timeout: timeoutOf(address), interval: durationOf(address, 'poll', 2000), offset: +offset };
+    this.#turn = randomInt(address.servers.length);
+  }
+
+  /** It throws unless connected. */
+  get client(): NacosClient {
+    if (!this.#current) throw this.#outage;
+    return this.#current;
   }
 
   start(): void {
-    void this.#round(0);
+    void this.#connect();
   }
 
-  async ask(request: NacosRequest): Promise<string> {
-    if (this.#requests < MAX_REQUESTS) this.#requests++;
-    else await new Promise<void>((resolve) => this.#waiting.push(resolve));
-    try {
-      if (this.#outage) throw this.#outage;
-      return await this.#api.ask(request);
-    } catch (error) {
-      if (!this.#outage && (error as DubboError).code === 'unavailable') this.#lose(error as DubboError);
-      throw error;
-    } finally {
-      const next = this.#waiting.shift();
-      if (next) next();
-      else this.#requests--;
-    }
-  }
-
-  /** A fact that is watched by fetching it again. Equal content must give equal JSON. */
-  polled<T>(key: string, get: () => Promise<T>, describe?: (value: T) => Watch['config']): Fact<T> {
+  fact<T>(key: string, load: (client: NacosClient, changed?: () => void) => Promise<T>): Fact<T> {
     return {
       key,
-      load: async (changed) => {
-        // It stands in while loading, so that an `unwatch` meanwhile is noticed.
-        const pending: Watch = { hasChanged: async () => false };
-        if (changed) this.#watches.set(changed, pending);
-        const value = await get();
-        if (changed && this.#watches.get(changed) === pending) {
-          const json = JSON.stringify(value);
-          const hasChanged = async (): Promise<boolean> => JSON.stringify(await get()) !== json;
-          this.#watches.set(changed, { hasChanged, config: describe?.(value) });
-        }
-        return value;
-      },
-      unwatch: (changed) => void this.#watches.delete(changed),
+      load: async (changed) => load(this.client, changed),
+      unwatch: (changed) => this.#current?.unwatch(changed),
     };
   }
 
-  config(dataId: string, group: string): Fact<string | undefined> {
-    const key = `config ${group} ${dataId}`;
-    if (!CONFIG_NAME.test(dataId) || !CONFIG_NAME.test(group)) return { key, load: async () => undefined };
-    const parameters = { dataId, group, tenant: this.namespace };
-    return this.polled(
-      key,
-      async () => (await this.ask({ path: 'cs/configs', parameters, mayBeMissing: true })) || undefined,
-      (text) => ({ id: dataId + FIELD + group, md5: text ? createHash('md5').update(text).digest('hex') : '' }),
-    );
-  }
-
-  close(): void {
+  async close(): Promise<void> {
     this.#isClosed = true;
+    this.#current = undefined;
     this.#outage = unreachable('the client is closed');
     clearTimeout(this.#timer);
-    this.#api.close();
+    await Promise.all(Array.from(this.#clients, (client) => this.#drop(client)));
+    this.#http.close();
   }
 
-  async #round(failures: number): Promise<void> {
-    const parameters = { pageNo: '1', pageSize: '1', namespaceId: this.namespace, groupName: this.#group };
-    let failure: DubboError | undefined;
-    try {
-      parseAnswer(serviceList, await this.#api.ask({ path: 'ns/service/list', parameters }));
-    } catch (error) {
-      failure = toDubboError(error, 'unavailable');
+  /** While there is a client, this looks for a better one, and finding none changes nothing. */
+  async #connect(): Promise<void> {
+    if (this.#isConnecting || this.#isClosed) return;
+    this.#isConnecting = true;
+    clearTimeout(this.#timer);
+    const outcome = await this.#openGrpc()
+      .catch((error) => (this.#current || error.code === 'forbidden' ? Promise.reject(error) : this.#openV1(error)))
+      .catch((error) => toDubboError(error, 'unavailable'));
+    this.#isConnecting = false;
+    if (this.#isClosed) return;
+    if (!(outcome instanceof DubboError)) this.#use(outcome);
+    else if (!this.#current) this.#fail(outcome);
+    if (this.#current && !this.#current.isPushed) this.#connectAfter(UPGRADE_INTERVAL);
+  }
+
+  async #openGrpc(): Promise<NacosClient> {
+    const { servers, parameters } = this.#address;
+    const { timeout, offset } = this.#settings;
+    let failure = unreachable('it has no gRPC port');
+    for (let left = servers.length; left > 0 && failure.code !== 'forbidden' && !this.#isClosed; left--) {
+      const { host, port } = servers[this.#turn++ % servers.length]!;
+      if (port + offset < 1 || port + offset > 65_535) continue;
+      const client: NacosClient = new GrpcClient({
+        server: { host, port: port + offset },
+        timeout,
+        connectTimeout: this.#failures || this.#current ? timeout : Math.min(timeout, FIRST_CONNECT_TIMEOUT),
+        login: this.#login,
+        parameters,
+        namespace: this.namespace,
+        groupName: this.#groupName,
+        onLost: (error) => this.#onLost(client, error),
+        onReset: (suggested) => client === this.#current && this.#move(suggested),
+      });
+      try {
+        return await this.#open(client);
+      } catch (error) {
+        failure = toDubboError(error, 'unavailable');
+      }
     }
-    if (this.#isClosed) return;
-    if (failure) this.#lose(failure);
-    else if (this.#outage) {
-      this.#outage = undefined;
-      this.#events.connected();
-    } else await this.#checkWatches();
-    if (this.#isClosed) return;
-    const delay = failure ? backOff(Math.min(failures + 1, 5)) : this.#interval;
-    this.#timer = setTimeout(() => void this.#round(failure ? failures + 1 : 0), delay).unref();
+    throw failure;
   }
 
-  #lose(error: DubboError): void {
+  #openV1(grpcFailure: DubboError): Promise<NacosClient> {
+    const client: NacosClient = new V1Client({
+      ask: this.askV1,
+      namespace: this.namespace,
+      groupName: this.#groupName,
+      interval: this.#settings.interval,
+      badEntries: this.#events.badEntries,
+      onLost: (error) => this.#onLost(client, error),
+    });
+    return this.#open(client).catch((error: DubboError) => {
+      if (error.code !== 'not_found') throw error;
+      const cure = `Nacos 3 needs its gRPC port, the address's plus ${this.#settings.offset}`;
+      throw new DubboError('not_found', `${error.message}, nor gRPC (${grpcFailure.message}); ${cure}`);
+    });
+  }
+
+  async #open(client: NacosClient): Promise<NacosClient> {
+    this.#clients.add(client);
+    try {
+      if (this.#isClosed) throw this.#outage;
+      await client.open();
+      return client;
+    } catch (error) {
+      await this.#drop(client);
+      throw error;
+    }
+  }
+
+  #use(client: NacosClient): void {
+    const before = this.#current;
+    // Closing a v1 client withdraws its instances by name, which does not touch those of a gRPC connection.
+    if (before) setTimeout(() => void this.#drop(before), OVERLAP).unref();
+    this.#current = client;
+    this.isPushed = client.isPushed;
+    this.#connectedAt = performance.now();
+    this.#events.connected();
+  }
+
+  /** Only among the servers of the address, so that the token never goes to a host that nobody configured. */
+  #move(suggested: string): void {
+    const index = this.#address.servers.findIndex((server) => addressOf(server) === suggested);
+    if (index >= 0) this.#turn = index;
+    void this.#connect();
+  }
+
+  #onLost(client: NacosClient, error: DubboError): void {
+    if (client !== this.#current) return;
+    this.#current = undefined;
+    void this.#drop(client);
+    // A server that lets us in and hangs up at once is not hurried.
+    if (performance.now() - this.#connectedAt > 1000) this.#failures = 0;
+    this.#fail(error);
+  }
+
+  #fail(error: DubboError): void {
     this.#outage = error;
-    this.#watches.clear();
+    this.#connectAfter(backOff(Math.min(++this.#failures, 5)));
     this.#events.lost(error);
   }
 
-  async #checkWatches(): Promise<void> {
-    const watches = [...this.#watches];
-    const configs = watches.flatMap(([, { config }]) => config ?? []);
-    // Where they cannot be checked together, each is fetched.
-    const suspects = await this.#changedAmong(configs).catch(() => undefined);
-    const check = async ([changed, watch]: (typeof watches)[number]): Promise<void> => {
-      if (watch.config && suspects && !suspects.has(watch.config.id)) return;
-      // A failure of this one alone shows when it is loaded again.
-      const isOutdated = await watch.hasChanged().catch(() => true);
-      if (!isOutdated || this.#watches.get(changed) !== watch) return;
-      this.#watches.delete(changed);
-      changed();
-    };
-    await Promise.all(watches.map(check));
+  #connectAfter(delay: number): void {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => void this.#connect(), delay).unref();
   }
 
-  async #changedAmong(configs: readonly NonNullable<Watch['config']>[]): Promise<Set<string>> {
-    const ids = new Set<string>();
-    const tenant = this.namespace && FIELD + this.namespace;
-    for (let start = 0; start < configs.length; start += CONFIGS_PER_REQUEST) {
-      const lines = configs
-        .slice(start, start + CONFIGS_PER_REQUEST)
-        .map(({ id, md5 }) => id + FIELD + md5 + tenant + LINE);
-      const answer = await this.ask({
-        method: 'POST',
-        path: 'cs/configs/listener',
-        parameters: { 'Listening-Configs': lines.join('') },
-        headers: { 'Long-Pulling-Timeout': '30000', 'Long-Pulling-Timeout-No-Hangup': 'true' },
-      });
-      for (const line of decodeURIComponent(answer).split(LINE)) ids.add(line.split(FIELD, 2).join(FIELD));
-    }
-    return ids;
+  async #drop(client: NacosClient): Promise<void> {
+    if (this.#clients.delete(client)) await client.close();
   }
 }

@@ -74,7 +74,7 @@ export function parseOverrides(yaml: string): Override[] {
         const key = serviceKey(endpoint.service);
         return [
           admits(item.addresses, hosts),
-          admits(item.providerAddresses, [addressOf(endpoint), `${ANY_HOST}:${endpoint.port}`]),
+          admits(item.providerAddresses, spellingsOf(endpoint)),
           admits(item.applications, [parameters.application]),
           admits(item.services, [key]),
           hosts.some((host) => match.address?.({ host, port: 0 }) ?? true),
@@ -101,7 +101,7 @@ export function overridesIn(urls: readonly DubboUrl[]): Override[] {
           !/^(~|application$|side$)/.test(key) || admits([value], [seen[key.replace('~', '')]]);
         return (
           (port ? port === endpoint.port && admits([host], [endpoint.host]) : admits([host], consumer.hosts)) &&
-          admits(commaList(parameters.providerAddresses), [addressOf(endpoint)]) &&
+          admits(commaList(parameters.providerAddresses), spellingsOf(endpoint)) &&
           Object.entries(parameters).every(holds)
         );
       },
@@ -120,6 +120,14 @@ export function applyOverrides(endpoint: Endpoint, overrides: readonly Override[
       endpoint,
     );
 }
+
+/** The items of `providerAddresses` that name this provider. */
+const spellingsOf = (endpoint: Endpoint): string[] => [
+  addressOf(endpoint),
+  addressOf(endpoint).replace(/:\d+$/, ''),
+  `${ANY_HOST}:${endpoint.port}`,
+  `${ANY_HOST}:*`,
+];
 
 /** A list that is empty or has a wildcard admits everyone. */
 const admits = (list: readonly string[], candidates: readonly (string | undefined)[]): boolean =>

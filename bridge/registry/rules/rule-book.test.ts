@@ -129,6 +129,8 @@ describe('tags', () => {
   test('force, enabled, and the providers of another application', async () => {
     const canary = (address: string) => [{ name: 'canary', addresses: [address] }];
     expect(await withTags(canary('10.0.0.9'), { force: true }).route(tagged('canary'))).toEqual([]);
+    const nobody = [{ name: 'canary', match: [{ key: 'region', value: { exact: 'mars' } }] }];
+    expect(await withTags(nobody, { force: true }).route(tagged('canary'))).toEqual([1, 2, 3]);
     expect(await withTags(canary('10.0.0.1'), { enabled: false }).route()).toEqual([1, 2, 3]);
     const watched = withTags(canary('0.0.0.0'));
     watched.registry.set({ providers: [at(1), at(2).replace('shop', 'other')] });
@@ -143,6 +145,8 @@ describe('overrides', () => {
   test.each([
     [{}, []],
     [{ addresses: ['0.0.0.0'], providerAddresses: ['10.0.0.2:20880'] }, [1, 3]],
+    [{ providerAddresses: ['10.0.0.2'] }, [1, 3]],
+    [{ providerAddresses: ['0.0.0.0:*'] }, []],
     [{ addresses: ['203.0.113.1'] }, [1, 2, 3]],
     [{ side: 'provider' }, [1, 2, 3]],
     [{ enabled: false }, []],

@@ -1,8 +1,8 @@
 import { networkInterfaces } from 'node:os';
 import type { ServiceId } from '../../../shared/service.ts';
 import type { Endpoint, Listing, Parameters } from '../../router/directory.ts';
-import type { DiscoveryContext } from '../discover.ts';
-import { isRefusal } from '../registry.ts';
+import type { DiscoveryContext } from '../application-level.ts';
+import { isOutage, isRefusal } from '../registry.ts';
 import { commaList, type DubboUrl, formatUrl, ruleKey } from '../url.ts';
 import type { Read } from '../watchable-fact.ts';
 import { type Condition, conditionIn, parseConditions, routeByConditions } from './conditions.ts';
@@ -19,6 +19,7 @@ export class RuleBook {
   readonly #consumer: Consumer;
   /** By name. A rule that does not parse leaves the one before it in force. */
   readonly #parsed = new Map<string, { text: string; rule: readonly unknown[] }>();
+  #hasApplied = false;
 
   constructor(service: ServiceId, context: DiscoveryContext) {
     const { name, version, group } = service;
@@ -62,6 +63,7 @@ export class RuleBook {
       readAll(them, 'MESHAPPRULE', unsupported('mesh')),
       readAll([key, ...them], 'affinity-router', unsupported('affinity')),
     ]);
+    this.#hasApplied = true;
     const endpoints = found
       .map((endpoint) => applyOverrides(endpoint, [...old.overrides, ...overrides], this.#consumer))
       .filter(isEnabled);
@@ -72,7 +74,7 @@ export class RuleBook {
 
   async #read<T>(read: Read, name: string, parse: (text: string) => T[]): Promise<readonly T[]> {
     const before = this.#parsed.get(name);
-    const text = await this.#unlessRefused(name, this.#context.registry.rule(read, name), before?.text);
+    const text = await this.#unlessRefused(name, this.#readText(read, name), before?.text);
     if (!text?.trim()) {
       this.#parsed.delete(name);
       return [];
@@ -80,6 +82,16 @@ export class RuleBook {
     const rule = (text !== before?.text && this.#parse(name, () => parse(text))) || (before?.rule ?? []);
     this.#parsed.set(name, { text, rule });
     return rule as T[];
+  }
+
+  /** While the centre is down, the rules that were last read hold, and providers are still followed. */
+  async #readText(read: Read, name: string): Promise<string | undefined> {
+    try {
+      return await this.#context.configCenter?.rule(read, name);
+    } catch (error) {
+      if (!this.#hasApplied || !isOutage(error)) throw error;
+      return this.#parsed.get(name)?.text;
+    }
   }
 
   async #readUrls(read: Read): Promise<{ overrides: Override[]; conditions: Condition[] }> {

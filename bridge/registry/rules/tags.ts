@@ -12,6 +12,8 @@ export interface TagGroup {
   readonly name: string;
   /** A call with this tag fails rather than go elsewhere. */
   readonly isForced: boolean;
+  /** It is given by a `match`, and counts only while that fits a provider. */
+  readonly isMatched: boolean;
   readonly includes: Test<Endpoint>;
 }
 
@@ -35,17 +37,19 @@ export function parseTags(yaml: string, application: string): TagGroup[] {
     .map(({ name, addresses, match }) => ({
       name,
       isForced: force,
+      isMatched: !addresses.length,
       includes: (endpoint) =>
         endpoint.parameters.application === application &&
-        (match ? match(endpoint.parameters) : addresses.some((isAt) => isAt(endpoint))),
+        (match && !addresses.length ? match(endpoint.parameters) : addresses.some((isAt) => isAt(endpoint))),
     }));
 }
 
 /** Sorts the endpoints once, so that a call only looks its tag up. */
 export function routeByTag(
   endpoints: readonly Endpoint[],
-  groups: readonly TagGroup[],
+  allGroups: readonly TagGroup[],
 ): (request: Request) => readonly Endpoint[] {
+  const groups = allGroups.filter(({ isMatched, includes }) => !isMatched || endpoints.some(includes));
   const ownTag = ({ parameters, overrides }: Endpoint): string | undefined => overrides[TAG] ?? parameters[TAG];
   const tagged = groupBy(endpoints, ownTag);
   const ruled = new Map(

@@ -43,7 +43,10 @@ export class MemoryRegistry implements Registry {
   applications = async (read: Read): Promise<string[]> => (await this.#get(read, 'applications')) ?? [];
   instances = async (read: Read): Promise<Instance[]> => (await this.#get(read, 'instances')) ?? [];
   rule = (read: Read, name: string): Promise<string | undefined> => this.#get(read, name as `${string}.${string}`);
+  applicationsOf27 = async (): Promise<string[]> => [];
+  allApplications = notNeeded;
   interfaces = notNeeded;
+  mappedInterfaces = notNeeded;
   definitions = notNeeded;
   register = notNeeded;
   close = async (): Promise<void> => {};

@@ -3,7 +3,7 @@ import type { Request } from '../../../shared/calls/call.ts';
 import { writeStream } from '../../../shared/hessian/writer.ts';
 import { serviceId } from '../../../shared/service.ts';
 import type { Listing } from '../../router/directory.ts';
-import { parseRegistryAddress } from '../address.ts';
+import { parseCentres } from '../centres.ts';
 import { RegistryDirectory } from '../registry-directory.ts';
 import { type Content, MemoryRegistry } from './memory-registry.ts';
 import { recordingLogger } from './recording-logger.ts';
@@ -27,7 +27,7 @@ export class Watched {
 
   constructor(content: Content, key = 'a.Orders') {
     this.directory = new RegistryDirectory(
-      parseRegistryAddress('zookeeper://memory'),
+      parseCentres('zookeeper://memory'),
       { application: 'web', logger: this.logger },
       (_, events) => (this.registry = new MemoryRegistry(content, events)),
     );

@@ -1,7 +1,8 @@
 import { unescape } from 'node:querystring';
 import { z } from 'zod';
-import { type RegistryAddress, refuseAddress } from '../address.ts';
+import { configNamespaceOf, type RegistryAddress, refuseAddress } from '../address.ts';
 import type { BadEntryLog } from '../bad-entry-log.ts';
+import { instanceMetadata } from '../instance.ts';
 import type { Instance, Registry, RegistryEvents } from '../registry.ts';
 import {
   checkProvider,
@@ -16,8 +17,9 @@ import {
 import { type Fact, mapFact, type Read } from '../watchable-fact.ts';
 import { ZooKeeperSession } from './session.ts';
 
-/** A registry's `group` moves everything but this. */
-const CONFIG = '/dubbo/config';
+/** What else a root holds, beside interfaces and applications. */
+const FOLDERS = /^(config|mapping|metadata)$/;
+const CATEGORIES = /^(providers|consumers|configurators|routers)$/;
 
 /** A name that ZooKeeper takes. Clients choose some, and a server hangs up on a request that is too long. */
 const PATH = /^(?=.{1,4000}$)(\/(?!\.\.?(\/|$))[ -.0-~\u00a0-\ud7ff\uf900-\uffef]+)+$/;
@@ -26,7 +28,7 @@ const curatorInstance = z.object({
   address: z.string().min(1),
   port: z.int().min(1).max(65_535),
   registrationTimeUTC: z.number().optional(),
-  payload: z.object({ metadata: z.record(z.string(), z.string()) }),
+  payload: z.object({ metadata: instanceMetadata }),
 });
 
 /** Where Dubbo keeps what in ZooKeeper. */
@@ -34,7 +36,8 @@ export class ZooKeeperRegistry implements Registry {
   readonly #session: ZooKeeperSession;
   readonly #badEntries: BadEntryLog;
   readonly #root: string;
-  readonly #instanceRoots: readonly string[];
+  readonly #instanceRoot: string;
+  readonly #config: string;
 
   constructor(address: RegistryAddress, events: RegistryEvents) {
     const { group, rootPath } = address.parameters;
@@ -43,10 +46,11 @@ export class ZooKeeperRegistry implements Registry {
     this.#session = new ZooKeeperSession(address, events);
     this.#badEntries = events.badEntries;
     this.#root = absolute(group || 'dubbo');
-    // Under a group, Dubbo 3 moves its instances and 2.7 does not.
-    this.#instanceRoots = rootPath ? [absolute(rootPath)] : ['/services', ...(group ? [this.#root] : [])];
-    if (![this.#root, ...this.#instanceRoots].every((path) => PATH.test(path)))
-      refuseAddress('has a group or rootPath that is no ZooKeeper path');
+    // Under a group, Dubbo 3 moves its instances. 2.7 does not, and is then found with `rootPath`.
+    this.#instanceRoot = absolute(rootPath || group || 'services');
+    this.#config = `${absolute(configNamespaceOf(address))}/config`;
+    if (![this.#root, this.#instanceRoot, this.#config].every((path) => PATH.test(path)))
+      refuseAddress('has a group, rootPath or namespace that is no ZooKeeper path');
   }
 
   start(): void {
@@ -58,19 +62,21 @@ export class ZooKeeperRegistry implements Registry {
   }
 
   async applications(read: Read, interfaceName: string): Promise<string[]> {
-    const [names, namesOf27] = await Promise.all([
-      read(this.#data(`${this.#root}/mapping/${interfaceName}`)),
-      read(this.#children(`${CONFIG}/mapping/${interfaceName}`)),
-    ]);
-    return [...commaList(names), ...namesOf27];
+    return commaList(await read(this.#data(`${this.#root}/mapping/${interfaceName}`)));
+  }
+
+  applicationsOf27(read: Read, interfaceName: string): Promise<string[]> {
+    return read(this.#children(`${this.#config}/mapping/${interfaceName}`));
+  }
+
+  async allApplications(read: Read): Promise<string[]> {
+    return (await read(this.#children(this.#instanceRoot))).filter((name) => !FOLDERS.test(name));
   }
 
   async instances(read: Read, application: string): Promise<Instance[]> {
-    const readBelow = async (parent: string): Promise<Instance[][]> => {
-      const names = await read(this.#children(parent));
-      return Promise.all(names.map((name) => read(this.#instance(`${parent}/${name}`))));
-    };
-    return (await Promise.all(this.#instanceRoots.map((root) => readBelow(`${root}/${application}`)))).flat(2);
+    const parent = `${this.#instanceRoot}/${application}`;
+    const names = (await read(this.#children(parent))).filter((name) => !CATEGORIES.test(name));
+    return (await Promise.all(names.map((name) => read(this.#instance(`${parent}/${name}`))))).flat();
   }
 
   storedMetadata(application: string, revision: string): Promise<string | undefined> {
@@ -78,7 +84,7 @@ export class ZooKeeperRegistry implements Registry {
   }
 
   rule(read: Read, name: string): Promise<string | undefined> {
-    return read(this.#data(`${CONFIG}/dubbo/${name}`));
+    return read(this.#data(`${this.#config}/dubbo/${name}`));
   }
 
   async urlRules(read: Read, interfaceName: string): Promise<DubboUrl[]> {
@@ -87,11 +93,14 @@ export class ZooKeeperRegistry implements Registry {
   }
 
   async interfaces(read: Read): Promise<string[]> {
-    const parents = [this.#root, `${this.#root}/mapping`, `${CONFIG}/mapping`];
-    const names = (await Promise.all(parents.map((path) => read(this.#children(path))))).flat();
-    return names
-      .filter((name) => !/^(config|mapping|metadata)$/.test(name))
+    return (await read(this.#children(this.#root)))
+      .filter((name) => !FOLDERS.test(name))
       .flatMap((name) => this.#badEntries.parse(name, () => formDecode(name)));
+  }
+
+  async mappedInterfaces(read: Read): Promise<string[]> {
+    const parents = [`${this.#root}/mapping`, `${this.#config}/mapping`];
+    return (await Promise.all(parents.map((path) => read(this.#children(path))))).flat();
   }
 
   /** They are at `metadata/<interface>/[<version>/][<group>/]provider/<application>`. */

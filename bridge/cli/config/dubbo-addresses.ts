@@ -1,0 +1,141 @@
+// Java takes an address in parts, each with a key of its own. A bridge takes it whole.
+import { settingsSchema } from '../../router/settings.ts';
+import { type JavaSettings, relaxed } from './java-settings.ts';
+
+type Getter = (name: string) => string | undefined;
+type Parameter = readonly [name: string, value: string | undefined];
+
+export interface RegistrySettings {
+  readonly address: string;
+  /** Such as `dubbo.registry`. */
+  readonly prefix: string;
+}
+
+/** Those of an address's options that Java also takes from `parameters`. */
+const PARAMETERS = ['namespace', 'group', 'nacos.group', 'rootPath', 'backup', 'contextPath', 'accessKey', 'secretKey'];
+
+/** Spring Cloud's names for the parts of its address. */
+const CLOUD_KEYS: Record<string, string> = {
+  address: 'server-addr',
+  username: 'username',
+  password: 'password',
+  'parameters.namespace': 'namespace',
+  'parameters.nacos.group': 'group',
+  'parameters.accessKey': 'access-key',
+  'parameters.secretKey': 'secret-key',
+};
+
+const isNone = (address: string): boolean => /^N\/A$/i.test(address);
+
+export function readRegistry(settings: JavaSettings): RegistrySettings | undefined {
+  const prefix = prefixOf(settings, 'dubbo.registry', 'dubbo.registries');
+  const get: Getter = (name) => settings.get(`${prefix}.${name}`);
+  const address = get('address');
+  if (!address || isNone(address)) return undefined;
+  if (/^spring-cloud:/i.test(address)) return { address: readSpringCloud(settings), prefix };
+  if (!/^[\w-]+:\/\//.test(address) && !get('protocol'))
+    throw new Error(`${prefix}.address needs zookeeper:// or nacos://, or ${prefix}.protocol`);
+  const whole = withParameters(assemble(address, get), [['group', get('group')], ...readProvidedBy(settings)]);
+  // The registry's group is also where its rules are, unless its address has a namespace.
+  const rules = /[?&]namespace=/.test(whole) ? undefined : get('group');
+  return { address: withParameters(whole, [['config.namespace', rules]]), prefix };
+}
+
+/** Nothing where the registry serves as this centre, and for a kind that we cannot read, whose keys then stay unread. */
+export function readCentre(
+  settings: JavaSettings,
+  kind: 'config-center' | 'metadata-report',
+  registry: RegistrySettings | undefined,
+): string | undefined {
+  const prefix = prefixOf(settings, `dubbo.${kind}`, `dubbo.${kind}s`);
+  const get: Getter = (name) => settings.get(`${prefix}.${name}`);
+  const address = settings.peek(`${prefix}.address`);
+  if (!address) {
+    if (!registry) return undefined;
+    const role = kind === 'config-center' ? kind : 'metadata-center';
+    if (/^false$/i.test(settings.get(`${registry.prefix}.use-as-${role}`) ?? '')) return 'N/A';
+    const group = kind === 'metadata-report' && get('group');
+    // The last of two equal options counts.
+    return group
+      ? `${registry.address}${registry.address.includes('?') ? '&' : '?'}group=${encodeURIComponent(group)}`
+      : undefined;
+  }
+  const protocol = /^([\w-]+):\/\//.exec(address)?.[1] ?? settings.peek(`${prefix}.protocol`) ?? 'zookeeper';
+  if (!/^(zookeeper|nacos)$/i.test(protocol)) return undefined;
+  if (isNone(get('address')!)) return 'N/A';
+  const place = kind === 'config-center' ? 'namespace' : 'group';
+  const whole = assemble(address, (name) => get(name) ?? (name === 'protocol' ? protocol : undefined));
+  return withParameters(whole, [[place, get(place)]]);
+}
+
+/** As in Java, an address without a path serves the interface of its key. */
+export function providerOf(url: string, service: string, get: Getter): string {
+  const [, scheme = 'dubbo', host, path, query = ''] = /^(?:([\w-]+):\/\/)?([^/?]*)\/?([^?]*)(.*)$/s.exec(url)!;
+  return withParameters(`${scheme}://${host}/${path || service}${query}`, [
+    ['interface', path && path !== service ? service : undefined],
+    ...['version', 'group', ...Object.keys(settingsSchema.shape)].map((name) => [name, get(name)] as const),
+  ]);
+}
+
+/** The plural form gives each an id, and is read where there is just one. */
+function prefixOf(settings: JavaSettings, singular: string, plural: string): string {
+  const addresses = settings.keys
+    .map(relaxed)
+    .filter((key) => key.replace(/\.[^.]+\.address$/, '') === relaxed(plural));
+  return addresses.length === 1 && !settings.peek(`${singular}.address`)
+    ? addresses[0]!.replace(/\.address$/, '')
+    : singular;
+}
+
+function readProvidedBy(settings: JavaSettings): Parameter[] {
+  const services = settings.keys.flatMap(
+    (key) => /^dubbo\.reference\.(.+)\.provided[-_]?by(\.\d+)?$/i.exec(key)?.[1] ?? [],
+  );
+  return [
+    ['provided-by.*', settings.getList('dubbo.consumer.provided-by').join()],
+    ...[...new Set(services)].map(
+      (name): Parameter => [`provided-by.${name}`, settings.getList(`dubbo.reference.${name}.provided-by`).join()],
+    ),
+  ];
+}
+
+function readSpringCloud(settings: JavaSettings): string {
+  function get(name: string): string | undefined {
+    if (name === 'protocol') return 'nacos';
+    const key = CLOUD_KEYS[name];
+    return key && (settings.get(`spring.cloud.nacos.discovery.${key}`) ?? settings.get(`spring.cloud.nacos.${key}`));
+  }
+  const address = get('address');
+  if (!address) throw new Error('a spring-cloud:// registry needs spring.cloud.nacos.discovery.server-addr');
+  const applications = settings.getList('dubbo.cloud.subscribed-services').join() || '*';
+  return withParameters(assemble(address.replace(/^http:\/\//, ''), get), [['provided-by', applications]]);
+}
+
+function assemble(address: string, get: Getter): string {
+  const [protocol, port] = ['protocol', 'port'].map(get);
+  const [, scheme = protocol, login, hosts = '', rest = ''] = /^(?:([\w-]+):\/\/)?(?:([^?]*)@)?([^/?]*)(.*)$/s.exec(
+    address,
+  )!;
+  const [username, password = ''] = ['username', 'password'].map((name) => get(name) ?? get(`parameters.${name}`));
+  const [first, ...backup] = hosts
+    .split(/\s*,\s*/)
+    .map((host) => (port && !/:\d+$/.test(host) ? `${host}:${port}` : host));
+  const user = login ?? (username && [username, password].map(encodeURIComponent).join(':'));
+  return withParameters(`${scheme}://${user ? `${user}@` : ''}${first}${rest}`, [
+    ['backup', backup.join()],
+    ['session', get('session')],
+    ['timeout', get('timeout')],
+    ...PARAMETERS.map((name): Parameter => [name, get(`parameters.${name}`)]),
+  ]);
+}
+
+/** A parameter that the address has already stays as it is. */
+function withParameters(address: string, parameters: readonly Parameter[]): string {
+  return parameters.reduce(
+    (url, [name, value]) =>
+      value && !new URLSearchParams(url.split('?')[1]).has(name)
+        ? `${url}${url.includes('?') ? '&' : '?'}${name}=${encodeURIComponent(value)}`
+        : url,
+    address,
+  );
+}

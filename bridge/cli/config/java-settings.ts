@@ -1,0 +1,69 @@
+import { usageError } from '../exit.ts';
+import { checkDecoded } from './read-text.ts';
+import { expandVariables } from './variables.ts';
+
+export interface JavaSetting {
+  /** As it was written. */
+  readonly key: string;
+  readonly value: string;
+  readonly file: string;
+}
+
+/** Spring takes `config-center`, `configCenter` and `config_center` for one name. */
+export const relaxed = (key: string): string => key.toLowerCase().replace(/[-_]/g, '');
+
+/** The keys of a Java application, and which of them nobody has asked for. Of two equal keys, the later counts. */
+export class JavaSettings {
+  readonly #settings = new Map<string, JavaSetting>();
+  readonly #read = new Set<string>();
+
+  constructor(settings: readonly JavaSetting[]) {
+    for (const setting of settings) {
+      // Brackets keep a key with dots in one piece, or give the place in a list.
+      const key = setting.key.replace(/\.?\[([^\]]*)\]/g, '.$1');
+      this.#settings.set(relaxed(key), { ...setting, key });
+    }
+  }
+
+  get keys(): string[] {
+    return Array.from(this.#settings.values(), ({ key }) => key);
+  }
+
+  /** Those that have a value. */
+  get unread(): string[] {
+    return [...this.#settings].flatMap(([name, { key, value }]) => (this.#read.has(name) || !value.trim() ? [] : key));
+  }
+
+  /** With its placeholders filled in. Blank means unset. Spaces after a value are part of it in Java, but never meant. */
+  get(key: string): string | undefined {
+    this.#read.add(relaxed(key));
+    return this.peek(key);
+  }
+
+  /** The same, for a key that may yet turn out to have no effect. */
+  peek(key: string): string | undefined {
+    return this.#expand(key, [])?.trim() || undefined;
+  }
+
+  /** A list, or text with commas. */
+  getList(key: string): string[] {
+    const items = this.keys.filter((it) => relaxed(it).replace(/\.\d+$/, '') === relaxed(key));
+    return items.flatMap((it) => this.get(it)?.split(',') ?? []).flatMap((item) => item.trim() || []);
+  }
+
+  /** For messages. */
+  sourceOf(key: string): string {
+    const setting = this.#settings.get(relaxed(key));
+    return setting ? `${setting.file} (${setting.key})` : key;
+  }
+
+  #expand(key: string, within: readonly JavaSetting[]): string | undefined {
+    const setting = this.#settings.get(relaxed(key));
+    if (!setting) return undefined;
+    const source = this.sourceOf(key);
+    if (within.includes(setting)) throw usageError(`${source}: its placeholders lead back to it`);
+    return expandVariables(checkDecoded(setting.value, source), source, (name) =>
+      this.#expand(name, [...within, setting]),
+    );
+  }
+}

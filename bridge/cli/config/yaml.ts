@@ -1,0 +1,41 @@
+import { LineCounter, parseAllDocuments } from 'yaml';
+
+export interface YamlDocument {
+  readonly content: unknown;
+  /** Where it starts. */
+  readonly line: number;
+}
+
+/** For the lines where the parser's own words would not point to the cause. */
+const plainerReasons: readonly (readonly [RegExp, string])[] = [
+  [/^\s*\/[/*]/, 'a comment starts with #'],
+  [/^[^#]*[\u00a0\u3000\uff1a]/, 'a no-break space, or a full-width space or colon, stands for a plain one'],
+];
+
+/** Maven fills in `@project.version@` when it copies a Spring file. Before that it is no YAML, so it becomes a variable. */
+const MAVEN_PLACEHOLDER = /(?<=: +)@[\w.-]+@(?= *(#.*)?$)/gm;
+
+/** JSON is YAML too. The failsafe schema keeps every scalar as it was typed, so the version 1.10 does not become 1.1. */
+export function parseYamlDocuments(text: string): YamlDocument[] {
+  const lineCounter = new LineCounter();
+  // The library's own errors quote the line, which may hold a secret.
+  const documents = parseAllDocuments(
+    text.replace(MAVEN_PLACEHOLDER, (name) => `\${${name.slice(1, -1)}}`),
+    {
+      schema: 'failsafe',
+      customTags: ['null'],
+      merge: true,
+      prettyErrors: false,
+      lineCounter,
+      logLevel: 'error',
+    },
+  );
+  return documents.map((document) => {
+    const [problem] = [...document.errors, ...document.warnings];
+    if (!problem) return { content: document.toJS() ?? {}, line: lineCounter.linePos(document.range[0]).line };
+    const { line, col } = lineCounter.linePos(problem.pos[0]);
+    const written = text.split('\n')[line - 1] ?? '';
+    const reason = plainerReasons.find(([pattern]) => pattern.test(written))?.[1] ?? problem.message;
+    throw new Error(`line ${line}, column ${col}: ${reason}`);
+  });
+}

@@ -1,0 +1,41 @@
+import { DubboError } from '../../../shared/errors.ts';
+import type { Parameters } from '../../router/directory.ts';
+import { type HttpRequest, type HttpServers, isMissingApi } from './http-servers.ts';
+import type { Login } from './login.ts';
+
+export interface V1Request extends HttpRequest {
+  /** Status 404 is then an empty answer. */
+  readonly mayBeMissing?: boolean;
+}
+
+/** Gives the text of a successful answer. */
+export type AskV1 = (request: V1Request) => Promise<string>;
+
+/** Nacos's v1 HTTP API, with the login. */
+export function v1Api(http: HttpServers, login: Login): AskV1 {
+  return async (request) => {
+    const answer = await login.authorize(async (token) => {
+      const sent = await http.send({ ...request, query: { ...request.query, ...token } });
+      return sent.status === 401 || sent.status === 403 ? undefined : sent;
+    });
+    const { status, text } = answer;
+    if (status === 200) return text;
+    if (status === 404 && request.mayBeMissing) return '';
+    if (!isMissingApi(answer))
+      throw new DubboError('bad_response', `Nacos answers ${request.path} with status ${status}`);
+    throw new DubboError('not_found', `the server does not serve ${request.path} (status ${status})`);
+  };
+}
+
+/** Every item of a list that comes in pages. */
+export async function allPages<T>(
+  pageSize: number,
+  get: (paging: Parameters) => Promise<{ total: number; items: T[] }>,
+): Promise<T[]> {
+  const all: T[] = [];
+  for (let pageNo = 1; ; pageNo++) {
+    const { total, items } = await get({ pageNo: `${pageNo}`, pageSize: `${pageSize}` });
+    all.push(...items);
+    if (!items.length || all.length >= total) return all;
+  }
+}
