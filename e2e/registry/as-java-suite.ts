@@ -50,7 +50,9 @@ async function bothCall(java: JavaReference, ours: Client, names: string[], tag?
 
 async function setRule(store: Store, namespace: string, name: string, rule: object): Promise<void> {
   await store.putRule(namespace, name, JSON.stringify({ configVersion: 'v3.0', enabled: true, ...rule }));
-  onTestFinished(async () => void (await store.putRule(namespace, name, undefined).catch(() => {})));
+  onTestFinished(async () => {
+    await store.putRule(namespace, name, undefined).catch(() => {});
+  });
 }
 
 /** By address, whether it is disabled. The last that fits counts. */

@@ -65,7 +65,9 @@ export class GrpcConnection {
       // Before 2.3 the server does not say when it has taken the setup.
       while ((await this.#exchange('HealthCheckRequest', {}, {})).error) await sleep(SETUP_PAUSE, 0, { ref: false });
     });
-    this.#health = setInterval(() => this.request('HealthCheckRequest', {}).catch(() => {}), HEALTH_INTERVAL).unref();
+    this.#health = setInterval(() => {
+      this.request('HealthCheckRequest', {}).catch(() => {});
+    }, HEALTH_INTERVAL).unref();
   }
 
   request(type: string, body: object, headers: Parameters = {}): Promise<GrpcAnswer> {
