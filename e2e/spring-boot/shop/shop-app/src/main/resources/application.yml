@@ -1,0 +1,10 @@
+dubbo:
+  application:
+    name: shop
+  protocol:
+    name: dubbo
+    port: 20880
+  registry:
+    address: N/A
+  provider:
+    validation: true
