@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
@@ -121,10 +121,42 @@ describe('YAML and JSON', () => {
     ['{"port": 1', 'line 1, column 11: Flow map must end with a }'],
     ['// bridge\n{"port": 1}', 'line 1, column 1: a comment starts with #'],
     ['port:\u00a01\nlazy: true', 'line 1, column 1: a no-break space'],
+    ['hide:\n  - *#mobile', 'line 2, column 5: a value that starts with * needs quotes'],
     ['dubbo.registry.address=x', 'expected a map of options'],
     ['registry: ${DUBBO_WS_UNSET}', 'the environment variable DUBBO_WS_UNSET is not set'],
   ])('%j is refused with the file and the cause', (text, message) => {
     expect(() => load('a.yaml', text)).toThrow(`${join(directory, 'a.yaml')}: ${message}`);
+  });
+
+  test("the security page's file loads as it is written", () => {
+    vi.stubEnv('ORDERS_TOKEN', 'open-sesame');
+    const page = readFileSync(new URL('../../../docs/security.md', import.meta.url), 'utf8');
+    expect(load('a.yaml', /^```yaml\n(.*?)^```/ms.exec(page)[1])).toMatchObject({
+      providers: ['dubbo://orders.internal:20880?token=open-sesame'],
+      api: [join(directory, 'order-api.jar')],
+      expose: ['com.example.OrderService#list,place'],
+      jwt: { jwks: 'https://id.example/jwks.json', algorithms: ['RS256'] },
+      bind: {
+        'com.example.OrderService#list': { 'args[0]': 'userId' },
+        'com.example.OrderService#place': { 'args[0].buyer.id': 'userId' },
+      },
+      hide: ['com.example.User#passwordHash,role', '*#mobile'],
+    });
+  });
+
+  test("guards are read, and a user's own key that looks like a path's is none", () => {
+    const text = `trimResults: true
+hide: a.User#role
+jwt: { keyEnv: KEY, keyEncoding: base64, algorithms: HS256 }
+bind: { 'a.A#b': { 'args[0].ownerFile': sub } }
+claims: { api: aud }`;
+    expect(load('a.yaml', text)).toMatchObject({
+      trimResults: true,
+      hide: ['a.User#role'],
+      jwt: { keyEncoding: 'base64' },
+      bind: { 'a.A#b': { 'args[0].ownerFile': 'sub' } },
+      claims: { api: 'aud' },
+    });
   });
 
   test('a syntax error does not quote its line', () => {

@@ -41,7 +41,7 @@ export function readRegistry(settings: JavaSettings): RegistrySettings | undefin
   return { address: withParameters(whole, [['config.namespace', rules]]), prefix };
 }
 
-/** Nothing where the registry serves as this centre, and for a kind that we cannot read, whose keys then stay unread. */
+/** Nothing where the registry serves as this centre. The keys of a kind that we cannot read stay unread. */
 export function readCentre(
   settings: JavaSettings,
   kind: 'config-center' | 'metadata-report',
@@ -61,7 +61,8 @@ export function readCentre(
       : undefined;
   }
   const protocol = /^([\w-]+):\/\//.exec(address)?.[1] ?? settings.peek(`${prefix}.protocol`) ?? 'zookeeper';
-  if (!/^(zookeeper|nacos)$/i.test(protocol)) return undefined;
+  // With its rules in Apollo, Java obeys none that are left in the registry. A mapping there can only help.
+  if (!/^(zookeeper|nacos)$/i.test(protocol)) return kind === 'config-center' && registry ? 'N/A' : undefined;
   if (isNone(get('address')!)) return 'N/A';
   const place = kind === 'config-center' ? 'namespace' : 'group';
   const whole = assemble(address, (name) => get(name) ?? (name === 'protocol' ? protocol : undefined));

@@ -15,12 +15,14 @@ const plainKeys: readonly (readonly [key: string, option: string])[] = [
 /** In relaxed spelling. Any other key of Dubbo's may steer a consumer, so it is named unless it is obeyed. */
 const HARMLESS = [
   /^dubbo\.(protocols?|providers?|services?|scan|modules?|monitors?|metrics|tracing|config)\./,
-  /^dubbo\.application\.(id|qos|logger|owner|organization|register(mode|consumer)|metadata(type|service))/,
-  /\.(check|simplified|registermode|register)$/,
+  /^dubbo\.application\.(qos|logger|owner|organization|register(mode|consumer)|metadata(type|service))/,
+  /\.(id|check|simplified|registermode|register)$/,
 ];
 
 /** These bring in keys that we do not see. */
 const ELSEWHERE = /^spring\.(config\.(import|activate\.oncloudplatform)|cloud\.nacos\.config\.serveraddr)/;
+
+const SPRING_NAME = 'spring.application.name';
 
 export interface SettingsReading {
   readonly layers: Layer[];
@@ -37,8 +39,10 @@ export function readDubboSettings(settings: JavaSettings): SettingsReading {
     layers.push({ source: settings.sourceOf(key), options: { [option]: text } });
   }
 
-  if (!settings.peek('dubbo.application.name'))
-    add('spring.application.name', 'application', settings.get('spring.application.name'));
+  // It only stands in, so a fault in it is not worth the start.
+  const usesSpringName = !settings.peek('dubbo.application.name');
+  const isNameLost = usesSpringName && !settings.isReadable(SPRING_NAME);
+  if (usesSpringName && !isNameLost) add(SPRING_NAME, 'application', settings.get(SPRING_NAME));
   for (const [key, option] of plainKeys) {
     // Java reads any negative number of retries as none, and -1 is the usual way to say so.
     add(key, option, option === 'retries' ? settings.get(key)?.replace(/^-\d+$/, '0') : settings.get(key));
@@ -56,11 +60,11 @@ export function readDubboSettings(settings: JavaSettings): SettingsReading {
   });
   add('dubbo.reference.*.url', 'providers', providers);
 
-  return { layers, ignored: settings.unread.filter(matters) };
+  return { layers, ignored: [...(isNameLost ? [SPRING_NAME] : []), ...settings.unread.filter(matters)] };
 }
 
 function matters(key: string): boolean {
   const name = relaxed(key);
   if (name.startsWith('dubbo.')) return !HARMLESS.some((pattern) => pattern.test(name));
-  return ELSEWHERE.test(name) || isServeOption(key.replace(/\.\d+$/, ''));
+  return ELSEWHERE.test(name) || isServeOption(key.split('.')[0]!);
 }

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { dirname, extname } from 'node:path';
+import { basename, dirname, extname } from 'node:path';
 import { DubboError, messageOf } from '../../../shared/errors.ts';
 import { isRecord } from '../../../shared/types/java-type.ts';
 import { usageError } from '../exit.ts';
@@ -25,15 +25,20 @@ export function readConfigFile(file: string, onIgnored: (keys: readonly string[]
       if (second) throw new Error(`line ${second.line}, column 1: a config file holds one YAML document`);
       return [{ source: file, options: checkMap(first?.content ?? {}), directory: dirname(file) }];
     }
-    const stem = file.slice(0, file.length - extname(file).length);
-    const readProfile = (profile: string): SettingsDocument[] =>
-      PROFILE_EXTENSIONS.map((extension) => `${stem}-${profile}${extension}`)
-        .filter((path) => existsSync(path))
-        .flatMap((path) => blaming(path, () => settingsIn(path, readText(path))));
-    const { layers, ignored } = readDubboSettings(activeSettings(settingsIn(file, text), readProfile));
-    if (ignored.length) onIgnored(ignored);
+    const { settings, unfilled } = activeSettings(settingsIn(file, text), (profile) => readProfile(file, profile));
+    const { layers, ignored } = readDubboSettings(settings);
+    if (unfilled.length || ignored.length) onIgnored([...unfilled, ...ignored]);
     return layers;
   });
+}
+
+/** The files beside this one that a profile has to itself. Dubbo's own file has none. */
+function readProfile(file: string, profile: string): SettingsDocument[] {
+  if (basename(file) === 'dubbo.properties') return [];
+  const stem = file.slice(0, file.length - extname(file).length);
+  return PROFILE_EXTENSIONS.map((extension) => `${stem}-${profile}${extension}`)
+    .filter((path) => existsSync(path))
+    .flatMap((path) => blaming(path, () => settingsIn(path, readText(path))));
 }
 
 function blaming<T>(file: string, read: () => T): T {
@@ -56,7 +61,9 @@ function settingsIn(file: string, text: string): SettingsDocument[] {
   const documents = isProperties(file)
     ? splitProperties(text).map((part) => [...parseProperties(part)])
     : parseYamlDocuments(text).map(({ content }) => flatten('', checkMap(content)));
-  return documents.map((entries) => entries.map(([key, value]) => ({ key, value, file })));
+  return documents
+    .filter(({ length }) => length)
+    .map((entries) => entries.map(([key, value]) => ({ key, value, file })));
 }
 
 /** At `#---`. Each part keeps the numbers of its lines. */

@@ -45,16 +45,31 @@ export class JavaSettings {
     return this.#expand(key, [])?.trim() || undefined;
   }
 
+  /** Whether `get` and `getList` would give it, and not fail for a placeholder or a code page. */
+  isReadable(key: string): boolean {
+    try {
+      for (const item of this.#itemsOf(key)) this.peek(item);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
   /** A list, or text with commas. */
   getList(key: string): string[] {
-    const items = this.keys.filter((it) => relaxed(it).replace(/\.\d+$/, '') === relaxed(key));
-    return items.flatMap((it) => this.get(it)?.split(',') ?? []).flatMap((item) => item.trim() || []);
+    return this.#itemsOf(key)
+      .flatMap((it) => this.get(it)?.split(',') ?? [])
+      .flatMap((item) => item.trim() || []);
   }
 
   /** For messages. */
   sourceOf(key: string): string {
     const setting = this.#settings.get(relaxed(key));
     return setting ? `${setting.file} (${setting.key})` : key;
+  }
+
+  #itemsOf(key: string): string[] {
+    return this.keys.filter((it) => relaxed(it).replace(/\.\d+$/, '') === relaxed(key));
   }
 
   #expand(key: string, within: readonly JavaSetting[]): string | undefined {

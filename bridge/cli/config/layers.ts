@@ -62,7 +62,10 @@ function interpret(layer: Layer, schema: unknown, value: unknown, key: string): 
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault) {
     return interpret(layer, schema.unwrap(), value, key);
   }
-  if (Array.isArray(value)) return value.map((item) => interpret(layer, undefined, item, key));
+  if (Array.isArray(value)) {
+    const itemSchema = schema instanceof z.ZodArray ? schema.element : undefined;
+    return value.map((item) => interpret(layer, itemSchema, item, key));
+  }
   if (isRecord(value)) {
     const shape: Options = schema instanceof z.ZodObject ? schema.shape : {};
     return Object.fromEntries(
@@ -74,7 +77,8 @@ function interpret(layer: Layer, schema: unknown, value: unknown, key: string): 
   const text = expandVariables(checkDecoded(value, `${layer.source}: ${key}`), layer.source);
   if (schema instanceof z.ZodNumber && /^[-+]?\d+(\.\d+)?(e[-+]?\d+)?$/i.test(text)) return Number(text);
   if (schema instanceof z.ZodBoolean && /^(true|false)$/i.test(text)) return text.toLowerCase() === 'true';
-  const isPath = /^api$|File$/.test(key) && !text.includes('://');
+  // Without a schema the key is the user's own, such as a place in `bind`.
+  const isPath = schema instanceof z.ZodString && /^api$|File$/.test(key) && !text.includes('://');
   return isPath && layer.directory ? resolve(layer.directory, text) : text;
 }
 

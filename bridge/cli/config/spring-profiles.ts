@@ -14,34 +14,45 @@ const PLATFORM = 'spring.config.activate.on-cloud-platform';
 const platformIn = (document: SettingsDocument): JavaSetting[] =>
   document.filter((setting) => new JavaSettings([setting]).peek(PLATFORM));
 
+export interface ActiveSettings {
+  readonly settings: JavaSettings;
+  /** Keys that choose profiles by a placeholder that only the application's build or its start fills in. */
+  readonly unfilled: string[];
+}
+
 /** `readProfile` gives the documents of the files that a profile has to itself, which beat the others. */
 export function activeSettings(
   documents: readonly SettingsDocument[],
   readProfile: (profile: string) => SettingsDocument[],
-): JavaSettings {
-  const profiles = activeProfiles(new JavaSettings(documents.filter((it) => !conditionsOf(it).length).flat()));
+): ActiveSettings {
+  const common = new JavaSettings(documents.filter((it) => !conditionsOf(it).length).flat());
+  const unfilled: string[] = [];
+  const profiles = activeProfiles((key) => {
+    const names = common.isReadable(key) && common.getList(key);
+    if (names && !names.some((name) => /^@.+@$/.test(name))) return names;
+    unfilled.push(key);
+    return [];
+  });
   const isActive = (document: SettingsDocument): boolean => {
     const conditions = conditionsOf(document);
     return !conditions.length || conditions.some((condition) => holds(condition, profiles));
   };
-  const active = [...documents, ...profiles.flatMap(readProfile)].filter(isActive);
-  return new JavaSettings(
-    active.flatMap((document) => (platformIn(document).length ? platformIn(document) : document)),
-  );
+  // Who names a file that is all for one profile means that profile.
+  const given = documents.length === 1 ? documents : documents.filter(isActive);
+  const active = [...given, ...profiles.flatMap(readProfile).filter(isActive)];
+  const settings = active.flatMap((document) => (platformIn(document).length ? platformIn(document) : document));
+  return { settings: new JavaSettings(settings), unfilled };
 }
 
-function activeProfiles(common: JavaSettings): string[] {
+function activeProfiles(getList: (key: string) => string[]): string[] {
   const fromEnvironment = process.env.SPRING_PROFILES_ACTIVE?.match(/[^\s,]+/g);
-  const named = [
-    ...common.getList('spring.profiles.include'),
-    ...(fromEnvironment ?? common.getList('spring.profiles.active')),
-  ];
-  const defaults = common.getList('spring.profiles.default');
+  const named = [...getList('spring.profiles.include'), ...(fromEnvironment ?? getList('spring.profiles.active'))];
+  const defaults = getList('spring.profiles.default');
   const profiles = new Set<string>();
   function add(profile: string): void {
     if (profiles.has(profile)) return;
     profiles.add(profile);
-    common.getList(`spring.profiles.group.${profile}`).forEach(add);
+    getList(`spring.profiles.group.${profile}`).forEach(add);
   }
   [named, defaults, ['default']].find(({ length }) => length)!.forEach(add);
   return [...profiles];

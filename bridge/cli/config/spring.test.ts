@@ -131,17 +131,40 @@ test('what would steer a Java consumer, or a bridge, and has no effect is named'
     'dubbo.ssl.client-key-cert-chain-path',
     'spring.config.import',
     'expose',
+    'jwt.keyFile',
   ];
   const harmless = ['dubbo.protocol.port', 'dubbo.scan.base-packages', 'dubbo.application.qos-enable', 'logging.level'];
   const options = loadYaml([...named, ...harmless].map((key) => `${key}: apollo://a`).join('\n'));
   expect([options.ignored, options.configCenter, options.registry]).toEqual([named, undefined, undefined]);
 });
 
+test('rules that are left in the registry do not count beside a centre that cannot be read', () => {
+  const centre = 'config-center.address: "apollo://b"';
+  expect(loadYaml(`dubbo: { registry.address: "zookeeper://a", ${centre} }`)).toMatchObject({
+    configCenter: 'N/A',
+    ignored: ['dubbo.config-center.address'],
+  });
+});
+
+test.each([
+  ['application.properties', 'spring.application.name=${NOT_OURS}', ['spring.application.name']],
+  ['application.properties', 'spring.profiles.active=${NOT_OURS}', ['spring.profiles.active']],
+  ['application.properties', 'spring.profiles.active=@profile@', ['spring.profiles.active']],
+  ['application.yml', 'spring.profiles.active:\n  - @profile@', ['spring.profiles.active']],
+  ['application.yml', 'spring.application.name: @project.artifactId@-web', ['spring.application.name']],
+  ['application-dev.properties', '#---\nspring.profiles=dev', []],
+  ['application-dev.yml', 'spring.config.activate.on-profile: dev', []],
+  ['dubbo.properties', 'spring.profiles.active=prod', []],
+])('%s with %j still gives its registry', (name, line, ignored) => {
+  const files = { [name]: `${line}\ndubbo.registry.address: zookeeper://a`, 'dubbo-prod.yml': '[' };
+  expect(load(files)).toMatchObject({ registry: 'zookeeper://a', application: 'dubbo-ws', ignored });
+});
+
 test.each([
   ['a: ${b}\nb: ${a}\ndubbo.registry.address: ${a}', '(a): its placeholders lead back to it'],
   ['dubbo.registry.address: ${no.such}', 'the environment variable no.such is not set, and no key has that name'],
   ['dubbo.consumer.timeout: 3s', 'application.yml (dubbo.consumer.timeout): timeout: Invalid input'],
-  ['dubbo: {}\n---\nspring.profiles: a &', '"a &" is not a condition on profiles'],
+  ['dubbo.consumer.retries: 1\n---\nspring.profiles: a &', '"a &" is not a condition on profiles'],
   ['dubbo.registry.address: spring-cloud://localhost', 'needs spring.cloud.nacos.discovery.server-addr'],
 ])('%j is refused', (text, message) => {
   expect(() => loadYaml(text)).toThrow(message);

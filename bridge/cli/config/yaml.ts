@@ -1,9 +1,14 @@
-import { LineCounter, parseAllDocuments } from 'yaml';
+import { type Document, isAlias, LineCounter, parseAllDocuments, visit } from 'yaml';
 
 export interface YamlDocument {
   readonly content: unknown;
   /** Where it starts. */
   readonly line: number;
+}
+
+interface Problem {
+  readonly at: number;
+  readonly message: string;
 }
 
 /** For the lines where the parser's own words would not point to the cause. */
@@ -13,29 +18,36 @@ const plainerReasons: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** Maven fills in `@project.version@` when it copies a Spring file. Before that it is no YAML, so it becomes a variable. */
-const MAVEN_PLACEHOLDER = /(?<=: +)@[\w.-]+@(?= *(#.*)?$)/gm;
+const MAVEN_PLACEHOLDER = /(?<=^ *(?:[\w.-]+:|-) +)@([\w.-]+)@/gm;
 
 /** JSON is YAML too. The failsafe schema keeps every scalar as it was typed, so the version 1.10 does not become 1.1. */
 export function parseYamlDocuments(text: string): YamlDocument[] {
   const lineCounter = new LineCounter();
   // The library's own errors quote the line, which may hold a secret.
-  const documents = parseAllDocuments(
-    text.replace(MAVEN_PLACEHOLDER, (name) => `\${${name.slice(1, -1)}}`),
-    {
-      schema: 'failsafe',
-      customTags: ['null'],
-      merge: true,
-      prettyErrors: false,
-      lineCounter,
-      logLevel: 'error',
-    },
-  );
+  const documents = parseAllDocuments(text.replace(MAVEN_PLACEHOLDER, '$${$1}'), {
+    schema: 'failsafe',
+    customTags: ['null'],
+    merge: true,
+    prettyErrors: false,
+    lineCounter,
+    logLevel: 'error',
+  });
   return documents.map((document) => {
-    const [problem] = [...document.errors, ...document.warnings];
+    const problem = problemIn(document);
     if (!problem) return { content: document.toJS() ?? {}, line: lineCounter.linePos(document.range[0]).line };
-    const { line, col } = lineCounter.linePos(problem.pos[0]);
+    const { line, col } = lineCounter.linePos(problem.at);
     const written = text.split('\n')[line - 1] ?? '';
     const reason = plainerReasons.find(([pattern]) => pattern.test(written))?.[1] ?? problem.message;
     throw new Error(`line ${line}, column ${col}: ${reason}`);
   });
+}
+
+function problemIn(document: Document): Problem | undefined {
+  const problems = [...document.errors, ...document.warnings].map(({ pos, message }) => ({ at: pos[0], message }));
+  visit(document, (_, node) => {
+    // Such as `*#mobile` in `hide`.
+    if (isAlias(node) && !node.resolve(document))
+      problems.unshift({ at: node.range![0], message: 'a value that starts with * needs quotes' });
+  });
+  return problems[0];
 }
