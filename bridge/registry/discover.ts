@@ -103,19 +103,29 @@ export async function discover(
   let merged = merge(interfaceName, registered, derived.flat());
   if (wanted && !merged.endpoints.some(({ service }) => serviceKey(service) === serviceKey(wanted)))
     merged = merge(interfaceName, await readRegistered(), derived.flat());
-  return { ...merged, endpoints: withoutOffline(merged.endpoints, running), gaps, applications };
+  const endpoints = withoutUnlisted(merged.endpoints, applications, derived.flat());
+  return { ...merged, endpoints: withoutOffline(endpoints, running), gaps, applications };
 }
 
 /**
- * An operator takes a provider offline by its instance, and its entry at interface level stays. Java does not look at
- * that level while the other has a provider. We do, for those that have no other, so we go by the mark that the entry
- * of a provider at both levels has. As in Java, such entries serve when nothing else does.
+ * Java does not look at interface level while the application level has a provider. We do, for those that have no other
+ * level, so we go by the mark that the entry of a provider at both has.
  */
+const hasInstance = ({ parameters }: Found): boolean => parameters['service-name-mapping'] === 'true';
+
+/** An application that the mapping or `provided-by` leaves out gets no calls while one that they name serves. */
+function withoutUnlisted(endpoints: readonly Found[], listed: readonly string[], derived: DubboUrl[]): Found[] {
+  const served = new Set(derived.filter(speaksDubbo).map((url) => serviceKey(serviceOf(url))));
+  const isUnlisted = (endpoint: Found): boolean =>
+    endpoint.level === 'interface' && hasInstance(endpoint) && !listed.includes(endpoint.parameters.application ?? '');
+  return endpoints.filter((endpoint) => !isUnlisted(endpoint) || !served.has(serviceKey(endpoint.service)));
+}
+
+/** An operator takes a provider offline by its instance. As in Java, the entry that stays serves when nothing else does. */
 function withoutOffline(endpoints: readonly Found[], running: ReadonlyMap<string, readonly Member[]>): Found[] {
-  const isOffline = (endpoint: Found): boolean => {
-    const { application = '', 'service-name-mapping': hasInstance } = endpoint.parameters;
-    return hasInstance === 'true' && running.get(application)?.some((it) => listensAt(it, endpoint)) === false;
-  };
+  const isOffline = (endpoint: Found): boolean =>
+    hasInstance(endpoint) &&
+    running.get(endpoint.parameters.application ?? '')?.some((it) => listensAt(it, endpoint)) === false;
   const online = new Set(endpoints.filter((endpoint) => !isOffline(endpoint)));
   const served = new Set(Array.from(online, ({ service }) => serviceKey(service)));
   return endpoints.filter((endpoint) => online.has(endpoint) || !served.has(serviceKey(endpoint.service)));

@@ -23,6 +23,8 @@ export interface Site {
   /** Its namespace `centre` is the configuration centre. */
   readonly configCenter: Store;
   readonly metadataCenter: string;
+  /** The registry's own switch, if it has one, for an instance of `testbed` in the group `test`. */
+  readonly setOnline?: (java: JavaProvider, isOnline: boolean) => Promise<unknown>;
 }
 
 const OVERRIDES = `${Probe.name}::.configurators`;
@@ -76,8 +78,8 @@ function startProvider(site: Site, name: string, options: JavaOptions, query = '
   return startJava('3.3.7', { name, registry: addressAt(site) + query, parameters: { warmup: 1 }, ...options });
 }
 
-/** The same tests for each kind of registry. Those of fixed addresses share the JVMs, and need to run only once. */
-export function testAsJava(site: () => Site, { withFixedAddresses = false } = {}): void {
+/** The same tests for each kind of registry. Those to which its kind does not matter share the JVMs, and run once. */
+export function testAsJava(site: () => Site, { withCommonTests = false } = {}): void {
   describe('with dubbo.registry.group', () => {
     const group = { 'dubbo.registry.group': 'test' };
     const settings = (): Properties => ({ 'dubbo.registry.address': addressAt(site()), ...group });
@@ -134,9 +136,10 @@ export function testAsJava(site: () => Site, { withFixedAddresses = false } = {}
     test('an instance that is offline gets no call through its entry at interface level', async () => {
       const ours = await clientFrom(settings());
       await bothCall(java, ours, ['blue', 'green']);
-      await tellGreen('offlineApp');
+      const { setOnline = (_, isOnline) => tellGreen(isOnline ? 'onlineApp' : 'offlineApp') } = site();
+      await setOnline(green, false);
       await bothCall(java, ours, ['blue']);
-      await tellGreen('onlineApp');
+      await setOnline(green, true);
       await bothCall(java, ours, ['blue', 'green']);
     });
 
@@ -150,7 +153,7 @@ export function testAsJava(site: () => Site, { withFixedAddresses = false } = {}
       await waitForProviders(directClient(`${site().registry.url}&group=test`, IN_TURN), ['green']);
     });
 
-    if (!withFixedAddresses) return;
+    if (!withCommonTests) return;
 
     test('a provider that says READONLY and stays up gets no call until it has restarted', async () => {
       const url = [blue, green].map(({ port }) => javaUrl(port)).join(';');
@@ -217,6 +220,16 @@ export function testAsJava(site: () => Site, { withFixedAddresses = false } = {}
       const metadataCenter = `${site().metadataCenter}&group=reports`;
       const beside = directClient(`${registry()}&provided-by=unmapped`, { ...IN_TURN, metadataCenter });
       await waitForProviders(beside, ['far', 'unmapped']);
+    });
+
+    if (!withCommonTests) return;
+
+    test("provided-by also leaves out another application's entry at interface level", async () => {
+      const other = await startProvider(site(), 'other', { application: 'other' }, '&group=apart');
+      onTestFinished(() => other.stop());
+      await waitForProviders(directClient(registry()), ['other']);
+      const java = consumer.refer(Probe.name, { ...IN_TURN, 'provided-by': 'far' });
+      await bothCall(java, await clientFrom({ ...settings(), 'dubbo.consumer.provided-by': 'far' }), ['far']);
     });
   });
 }

@@ -24,7 +24,7 @@ describeWith('java')('Beside a Java consumer, in ZooKeeper', () => {
     configCenter: storeOf(centre),
     metadataCenter: storeOf(centre).url,
   });
-  testAsJava(site, { withFixedAddresses: true });
+  testAsJava(site, { withCommonTests: true });
 
   test('while the centres are down, their last rules hold and providers are still followed', async () => {
     const address = `${registry.url}?group=outage`;

@@ -14,10 +14,15 @@ export interface Nacos extends Jvm {
   ask(method: string, path: string, parameters?: Record<string, string>): Promise<string>;
   /** Switches authentication on or off while it runs. */
   requireLogin(isRequired: boolean): Promise<void>;
+  /** Voids every token so far. Those to come last this long, five hours by default. */
+  replaceTokenKey(seconds?: number): Promise<void>;
 }
 
 /** Nothing else listens in a new network namespace. Nacos derives three more ports from this one. */
 const PORT = 8848;
+
+const TOKEN = 'nacos.core.auth.plugin.nacos.token';
+const newKey = (): string => randomBytes(48).toString('base64');
 
 /** Runs a command in a network namespace of its own that has only loopback, and returns its output. */
 export function runIsolated(
@@ -52,7 +57,15 @@ export async function startNacos(): Promise<Nacos> {
   }
 
   async function requireLogin(isRequired: boolean): Promise<void> {
-    await send('PUT', 'testbed/login', { required: `${isRequired}` });
+    await send('PUT', 'testbed/settings', { 'nacos.core.auth.enabled': `${isRequired}` });
+  }
+
+  async function replaceTokenKey(seconds = 18_000): Promise<void> {
+    await send('PUT', 'testbed/settings', {
+      [`${TOKEN}.secret.key`]: newKey(),
+      [`${TOKEN}.expire.seconds`]: `${seconds}`,
+    });
+    accessToken = undefined;
   }
 
   return startJvm(
@@ -67,7 +80,7 @@ export async function startNacos(): Promise<Nacos> {
         'nacos.core.auth.caching.enabled': false,
         'nacos.core.auth.server.identity.key': 'testbed',
         'nacos.core.auth.server.identity.value': 'testbed',
-        'nacos.core.auth.plugin.nacos.token.secret.key': randomBytes(48).toString('base64'),
+        [`${TOKEN}.secret.key`]: newKey(),
         'nacos.security.ignore.urls': '/,/error,/v1/auth/**',
         'nacos.standalone': true,
         'nacos.home': temporaryDirectory(),
@@ -82,6 +95,12 @@ export async function startNacos(): Promise<Nacos> {
         child.output.includes('Nacos ready') &&
         (await send('GET', 'v1/ns/operator/metrics').catch(() => '')).includes('UP'),
     },
-    { port: PORT, url: `nacos://${LOOPBACK}:${PORT}?${new URLSearchParams(login).toString()}`, ask, requireLogin },
+    {
+      port: PORT,
+      url: `nacos://${LOOPBACK}:${PORT}?${new URLSearchParams(login).toString()}`,
+      ask,
+      requireLogin,
+      replaceTokenKey,
+    },
   );
 }

@@ -16,7 +16,9 @@ const plainKeys: readonly (readonly [key: string, option: string])[] = [
 const HARMLESS = [
   /^dubbo\.(protocols?|providers?|services?|scan|modules?|monitors?|metrics|tracing|config)\./,
   /^dubbo\.application\.(qos|logger|owner|organization|register(mode|consumer)|metadata(type|service))/,
-  /\.(id|check|simplified|registermode|register)$/,
+  /\.(id|simplified|registermode|register)$/,
+  // Without its check, Java goes on when a centre is down from the start.
+  /^dubbo\.(?!configcenter|metadatareport).*\.check$/,
 ];
 
 /** These bring in keys that we do not see. */

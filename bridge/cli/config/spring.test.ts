@@ -124,6 +124,7 @@ test('what would steer a Java consumer, or a bridge, and has no effect is named'
   const named = [
     'dubbo.config-center.address',
     'dubbo.config-center.namespace',
+    'dubbo.config-center.check',
     'dubbo.registries.a.address',
     'dubbo.registries.b.address',
     'dubbo.application.migration.step',

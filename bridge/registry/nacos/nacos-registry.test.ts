@@ -21,26 +21,15 @@ const host = (ip: string, more = {}) => ({
 class MockNacos {
   names = ['providers:a.Orders::'];
   hosts: unknown[] = [host('10.0.0.1')];
-  /** Seconds. With none, there is no login. */
-  tokenTtl: number | undefined;
-  tokens: string[] = [];
-  logins = 0;
-  denials = 0;
   /** A status to answer with, in place of the usual. */
   fault = (_path: string, _query: URLSearchParams): number | false => false;
   server = '';
 
   async start() {
     const server = createServer((request, response) => {
-      void text(request).then((form) => {
-        const { pathname, searchParams } = new URL(request.url!, 'http://mock');
-        const [status, body] = this.#answer(
-          pathname.replace('/nacos/v1/', ''),
-          searchParams,
-          new URLSearchParams(form),
-        );
-        response.writeHead(status).end(typeof body === 'string' ? body : JSON.stringify(body));
-      });
+      const { pathname, searchParams } = new URL(request.url!, 'http://mock');
+      const [status, body] = this.#answer(pathname.replace('/nacos/v1/', ''), searchParams);
+      response.writeHead(status).end(typeof body === 'string' ? body : JSON.stringify(body));
     });
     await once(server.listen(0, '127.0.0.1'), 'listening');
     onTestFinished(() => server.close().closeAllConnections());
@@ -48,18 +37,9 @@ class MockNacos {
     return this;
   }
 
-  #answer(path: string, query: URLSearchParams, form: URLSearchParams): [number, unknown] {
+  #answer(path: string, query: URLSearchParams): [number, unknown] {
     const fault = this.fault(path, query);
     if (fault) return [fault, `no: ${query.toString()}`];
-    if (path === 'auth/users/login') {
-      if (form.get('username') !== 'ada' || form.get('password') !== 'hunter2&') return [403, 'unknown user!'];
-      this.tokens.push(`jwt-${++this.logins}`);
-      return [200, { accessToken: this.tokens.at(-1), tokenTtl: this.tokenTtl, globalAdmin: false }];
-    }
-    if (this.tokenTtl && !this.tokens.includes(query.get('accessToken')!)) {
-      this.denials++;
-      return [403, `token invalid! ${query.toString()}`];
-    }
     if (path === 'ns/service/list') {
       const [page, size] = [Number(query.get('pageNo')), Number(query.get('pageSize'))];
       return [200, { count: this.names.length, doms: this.names.slice((page - 1) * size, page * size) }];
@@ -89,29 +69,20 @@ function watch(address: string) {
 const eventually = (check: () => void) => vi.waitFor(check, { timeout: 15_000, interval: 10 });
 vi.setConfig({ testTimeout: 30_000 });
 
-test('a token is renewed before it expires', async () => {
+test('the last list serves while Nacos refuses, and its answer, which may echo a token, is not logged', async () => {
   const nacos = await new MockNacos().start();
-  nacos.tokenTtl = 0.1;
-  await watch(`nacos://ada:hunter2%26@${nacos.server}`).lists('10.0.0.1');
-  await eventually(() => expect(nacos.logins).toBeGreaterThan(2));
-  expect(nacos.denials).toBe(0);
-});
-
-test('a token that is refused is replaced, with one login, and is never logged', async () => {
-  const nacos = await new MockNacos().start();
-  nacos.tokenTtl = 18_000;
-  const { lists, logger, directory } = watch(`nacos://ada:hunter2%26@${nacos.server}`);
+  const { lists, logger, directory } = watch(`nacos://${nacos.server}`);
   await lists('10.0.0.1');
-  nacos.tokens = [];
-  nacos.hosts = [host('10.0.0.2')];
-  await lists('10.0.0.2');
-  expect(nacos.logins).toBe(2);
+  let denied = 0;
+  nacos.fault = (path) => path === 'ns/instance/list' && ++denied > 0 && 403;
+  await eventually(() => expect(denied).toBeGreaterThan(2));
+  await lists('10.0.0.1');
 
   nacos.fault = () => 403;
   await eventually(() => expect(directory.status).toBe('stale'));
-  await lists('10.0.0.2');
+  await lists('10.0.0.1');
   expect(logger.lines.join()).toContain('Nacos refuses access');
-  expect(logger.lines.join()).not.toMatch(/jwt|hunter2/);
+  expect(logger.lines.join()).not.toContain('namespaceId');
 });
 
 test.each([404, 410, 501])('a server that answers %i for the v1 API is named as such', async (status) => {
@@ -120,21 +91,6 @@ test.each([404, 410, 501])('a server that answers %i for the v1 API is named as 
   await expect(listServices(`nacos://${nacos.server}?${ONE_PORT}`)).rejects.toThrow('Nacos 3 needs its gRPC port');
   const { hints } = watch(`nacos://${nacos.server}`);
   await eventually(() => expect(hints()).toEqual([expect.stringContaining('Nacos 3 needs its gRPC port')]));
-});
-
-test('a login that may not read configurations still follows the interface level', async () => {
-  const nacos = await new MockNacos().start();
-  nacos.fault = (path) => path.startsWith('cs/') && 403;
-  const { lists, logger } = watch(`nacos://${nacos.server}`);
-  await lists('10.0.0.1');
-  nacos.hosts = [host('10.0.0.2')];
-  await lists('10.0.0.2');
-  expect(logger.lines.join()).toContain('a rule cannot be read');
-
-  let denied = 0;
-  nacos.fault = (path) => path === 'ns/instance/list' && ++denied > 0 && 403;
-  await eventually(() => expect(denied).toBeGreaterThan(4));
-  await lists('10.0.0.2');
 });
 
 test('a service on the last page is found, without its disabled, unhealthy and broken instances', async () => {

@@ -207,6 +207,14 @@ describe('Beside a Java consumer', () => {
     registry: { url: nacos.url, putRule },
     configCenter: { url: nacos.url, putRule },
     metadataCenter: addressOf('metadata'),
+    setOnline: ({ port }, isOnline) =>
+      nacos.ask('PUT', 'testbed/instance', {
+        group: 'test',
+        name: 'testbed',
+        ip: '2130706433',
+        port: `${port}`,
+        enabled: `${isOnline}`,
+      }),
   }));
 });
 
@@ -242,6 +250,56 @@ describe('A user who is limited to one namespace', () => {
     await expect(listServices(`nacos://ada:hunter2%26@127.0.0.1:${nacos.port}`)).rejects.toThrow(
       "check the user's rights",
     );
+  });
+});
+
+describe.each(['gRPC', 'the v1 API'])('Over %s', (api) => {
+  const hasGrpc = api === 'gRPC';
+  const namespace = hasGrpc ? 'pushed' : 'polled';
+
+  async function bridgeWith(login: string): Promise<{ client: Client; log: () => string; logins: () => number }> {
+    const { server, requests } = await front(everything, { hasGrpc });
+    const logger = recordingLogger();
+    const { client } = await bridgeTo(`nacos://${server}?${login}&namespace=${namespace}&poll=100`, { logger });
+    const logins = (): number => requests.filter((line) => line.includes('login')).length;
+    return { client, log: () => logger.lines.join(), logins };
+  }
+
+  /** A name that has not been called before is looked up. */
+  let names = 0;
+  const lookUp = (client: Client): Promise<string> =>
+    greet(client, `com.example.Absent${names++}`).then(String, ({ message }) => message);
+
+  test('a token that Nacos no longer takes is replaced with one login, and the next before it expires', async () => {
+    const { client, log, logins } = await bridgeWith(LOGIN);
+    expect(await lookUp(client)).toContain('add provided-by');
+    await nacos.replaceTokenKey();
+    expect(await lookUp(client)).toContain('add provided-by');
+    expect(logins()).toBe(2);
+    expect(log()).not.toMatch(/eyJ|refuses/);
+
+    await nacos.replaceTokenKey(1);
+    onTestFinished(() => nacos.replaceTokenKey());
+    const brief = await bridgeWith(LOGIN);
+    // Refusals alone would bring a second login, and no third within a minute.
+    await waitFor(() => lookUp(brief.client).then(() => brief.logins() > 2), { timeout: 45_000 });
+  });
+
+  test('a user who may not read configurations still follows the interface level', async () => {
+    const [username, password] = [namespace, 'hunter2'];
+    await nacos.ask('POST', 'v1/auth/users', { username, password });
+    await nacos.ask('POST', 'v1/auth/roles', { role: username, username });
+    await nacos.ask('POST', 'v1/auth/permissions', {
+      role: username,
+      resource: `${namespace}:*:naming/*`,
+      action: 'r',
+    });
+    const { client, log } = await bridgeWith(`username=${username}&password=${password}`);
+    const { ours } = await ourProvider(addressOf(namespace));
+    await untilGreeted(client, 'Howdy Ada');
+    expect(log()).toContain('a rule cannot be read');
+    await ours.close();
+    await untilGreeted(client, 'no_provider');
   });
 });
 
