@@ -121,7 +121,7 @@ function withoutUnlisted(endpoints: readonly Found[], listed: readonly string[],
   return endpoints.filter((endpoint) => !isUnlisted(endpoint) || !served.has(serviceKey(endpoint.service)));
 }
 
-/** An operator takes a provider offline by its instance. As in Java, the entry that stays serves when nothing else does. */
+/** An operator takes a provider offline by its instance. As in Java, its other entry serves when nothing else does. */
 function withoutOffline(endpoints: readonly Found[], running: ReadonlyMap<string, readonly Member[]>): Found[] {
   const isOffline = (endpoint: Found): boolean =>
     hasInstance(endpoint) &&

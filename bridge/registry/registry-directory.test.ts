@@ -46,6 +46,13 @@ test('hints tell of other protocols and of disabled providers', async () => {
   });
 });
 
+test('an application that the mapping leaves out is called only while no other has an instance', async () => {
+  const providers = [`${at(2).replace('shop', 'other')}service-name-mapping=true`, at(3)];
+  const content = { providers, applications: ['shop'], metadata: { r1: stored() } };
+  expect(await new Watched({ ...content, instances: [instance(1, 'r1')] }).route()).toEqual([1, 3]);
+  expect(await new Watched({ ...content, instances: [] }).route()).toEqual([2, 3]);
+});
+
 test('of two URLs for one address the newer counts, and a dated one beats the instance', async () => {
   const watched = new Watched({
     providers: [at(1, 'timestamp=9&token=new'), at(1, 'timestamp=5&token=old'), at(2, 'token=undated')],

@@ -125,7 +125,8 @@ function assemble(address: string, get: Getter): string {
   return withParameters(`${scheme}://${user ? `${user}@` : ''}${first}${rest}`, [
     ['backup', backup.join()],
     ['session', get('session')],
-    ['timeout', get('timeout')],
+    // Java takes 0 or less, for which the default serves here.
+    ['timeout', get('timeout')?.replace(/^(0|-\d+)$/, '')],
     ...PARAMETERS.map((name): Parameter => [name, get(`parameters.${name}`)]),
   ]);
 }

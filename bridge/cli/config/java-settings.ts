@@ -76,9 +76,13 @@ export class JavaSettings {
     const setting = this.#settings.get(relaxed(key));
     if (!setting) return undefined;
     const source = this.sourceOf(key);
-    if (within.includes(setting)) throw usageError(`${source}: its placeholders lead back to it`);
-    return expandVariables(checkDecoded(setting.value, source), source, (name) =>
-      this.#expand(name, [...within, setting]),
-    );
+    const open = [...within, setting];
+    return expandVariables(checkDecoded(setting.value, source), source, (name, hasDefault) => {
+      const isCircular = open.some((it) => relaxed(it.key) === relaxed(name));
+      if (isCircular && !hasDefault) throw usageError(`${this.sourceOf(name)}: its placeholders lead back to it`);
+      // As in `a.b=${a.b:default}`, which leaves the value to the environment.
+      const value = isCircular ? undefined : this.#expand(name, open);
+      return hasDefault && !value?.trim() ? undefined : value;
+    });
   }
 }

@@ -162,6 +162,14 @@ test.each([
 });
 
 test.each([
+  'dubbo.registry.address=${dubbo.registry.address:zookeeper://a}',
+  'blank=\ndubbo.registry.address=${blank:zookeeper://a}${blank}',
+  'dubbo.registry.address=zookeeper://a\ndubbo.registry.timeout=0',
+])('%j falls back on its default', (text) => {
+  expect(load({ 'dubbo.properties': text }).registry).toBe('zookeeper://a');
+});
+
+test.each([
   ['a: ${b}\nb: ${a}\ndubbo.registry.address: ${a}', '(a): its placeholders lead back to it'],
   ['dubbo.registry.address: ${no.such}', 'the environment variable no.such is not set, and no key has that name'],
   ['dubbo.consumer.timeout: 3s', 'application.yml (dubbo.consumer.timeout): timeout: Invalid input'],
