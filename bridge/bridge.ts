@@ -6,6 +6,7 @@ import { DEFAULT_HEARTBEAT } from '../shared/timers.ts';
 import { DEFAULT_PAYLOAD } from '../shared/wire/frame.ts';
 import { SOCKET_PATH } from '../shared/wire/socket-protocol.ts';
 import { Gateway, NEEDS_AUTHENTICATION, refuseUpgrade } from './gateway/gateway.ts';
+import { listOffers } from './registry/offers.ts';
 import { openDirectory } from './registry/open-directory.ts';
 import { endpointAt, parseAddress } from './router/fixed-directory.ts';
 import { Router } from './router/router.ts';
@@ -50,7 +51,12 @@ export function createBridge(input: BridgeOptions): Bridge {
   const payload =
     options.payload ?? Math.max(DEFAULT_PAYLOAD, ...addresses.map(({ parameters }) => Number(parameters.payload ?? 0)));
   const gateway = new Gateway(
-    { ...options, payload, heartbeat: options.heartbeat ?? DEFAULT_HEARTBEAT },
+    {
+      ...options,
+      payload,
+      heartbeat: options.heartbeat ?? DEFAULT_HEARTBEAT,
+      listOffers: (withRegistry) => listOffers(addresses, withRegistry ? options.registry : undefined, options),
+    },
     router,
     logger,
     metrics?.observe,
@@ -125,7 +131,10 @@ export function createBridge(input: BridgeOptions): Bridge {
     await router.close();
     gateway.close();
     for (const detach of detachers.values()) detach();
-    for (const server of ownServers.keys()) server.close().closeAllConnections();
+    for (const server of ownServers.keys()) {
+      server.close();
+      server.closeAllConnections();
+    }
     await Promise.all(ownServers.values());
   }
 

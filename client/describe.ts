@@ -4,8 +4,16 @@ import { parseRefusal } from '../shared/wire/response.ts';
 import { type BridgeMessage, type ClientMessage, parseMessage } from '../shared/wire/socket-protocol.ts';
 import type { SocketEnd } from './link.ts';
 
-/** Asks a bridge what it exposes, on a new socket that it then closes. For the console and the command line. */
-export function fetchDescription(socket: WebSocket, token: string | undefined, timeout: number): Promise<Description> {
+/**
+ * Asks a bridge what it exposes, on a new socket that it then closes. For the console and the command line.
+ * With `offers`, the bridge also asks its providers or its registry what they have.
+ */
+export function fetchDescription(
+  socket: WebSocket,
+  token: string | undefined,
+  timeout: number,
+  offers?: boolean,
+): Promise<Description> {
   let timer: ReturnType<typeof setTimeout>;
   const say = (message: ClientMessage): void => socket.send(JSON.stringify(message));
   return new Promise<Description>((resolve, reject) => {
@@ -17,7 +25,7 @@ export function fetchDescription(socket: WebSocket, token: string | undefined, t
       );
     socket.onopen = () => {
       if (token !== undefined) say({ type: 'auth', token });
-      say({ type: 'describe' });
+      say({ type: 'describe', offers });
     };
     socket.onmessage = ({ data }) => {
       const message = typeof data === 'string' ? parseMessage<BridgeMessage>(data) : undefined;

@@ -31,11 +31,24 @@ type ClassDescription = { name: string } & (
 
 type MethodsDescription = Record<string, MethodOptions & { parameters: TypeUse[]; result: TypeUse }>;
 
+/** A service that has providers. */
+export interface Offer extends ServiceId {
+  /** Names alone, where the providers tell them. */
+  readonly methods?: readonly string[] | undefined;
+  /** Of providers. */
+  readonly count: number;
+  /** Each as `host:port`. A bridge keeps these two to itself unless it has `exposeErrors`. */
+  readonly providers?: readonly string[] | undefined;
+  readonly applications?: readonly string[] | undefined;
+}
+
 export interface Description {
   services: (ServiceId & { methods: MethodsDescription })[];
   classes: ClassDescription[];
   /** The entries of `expose` that have no definition. */
   untyped: string[];
+  /** If they were asked for, and the providers or their registry said. */
+  offers?: Offer[] | undefined;
 }
 
 const mapValues = <A, B>(record: Readonly<Record<string, A>>, change: (value: A) => B): Record<string, B> =>

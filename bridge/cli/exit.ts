@@ -42,6 +42,11 @@ export function printErrorsAsJson(): void {
   isJson = true;
 }
 
+/** For people, so not beside JSON. */
+export function note(message: string): void {
+  if (!isJson) process.stderr.write(`note: ${printable(message)}\n`);
+}
+
 /** Ends the process with one line, never a stack trace. */
 export function fail(error: unknown): never {
   process.stderr.write(`${isJson ? asJson(error) : `error: ${printable(redactSecrets(asText(error)))}`}\n`);

@@ -6,6 +6,7 @@ import type { AnyType } from '../../shared/types/java-type.ts';
 import { isException, isNothing, MAX_DECODED_EXCEPTION } from '../../shared/wire/failures.ts';
 import { buildFrame, type Frame, HEADER_LENGTH, type RequestId, STATUS_OK, setInt32 } from '../../shared/wire/frame.ts';
 import type { Steps } from '../support/steps.ts';
+import { mayBeWrongVariant } from '../support/variants.ts';
 import type { FailedCall } from './call-log.ts';
 import type { Caller } from './caller.ts';
 import type { Quota } from './limits/quotas.ts';
@@ -61,6 +62,11 @@ export class ForwardedCall extends Call {
 
   protected onFailure(failure: DubboError): void {
     const error = seenByClient(failure);
+    if (!mayBeWrongVariant(error)) return this.#report(error);
+    void this.#owner.context.offers.explain(error, this.request.method.service).then((it) => this.#report(it));
+  }
+
+  #report(error: DubboError): void {
     reportFailure(this.#owner.context, this.#owner.caller, this.#asFailed(), error);
     this.#finish(error.code);
   }

@@ -12,6 +12,7 @@ import { clientAddress } from './access/client-address.ts';
 import { Credentials } from './access/credentials.ts';
 import type { Authenticate } from './access/identity.ts';
 import { jwtAuthenticator } from './access/jwt.ts';
+import { Offers } from './access/offers.ts';
 import { originCheck } from './access/origins.ts';
 import { CallLog } from './call-log.ts';
 import { type ClientSocket, closeReason } from './client-socket.ts';
@@ -53,9 +54,11 @@ export class Gateway implements SessionHost {
     const { limits, payload } = options;
     if (options.authenticate && options.jwt)
       throw new DubboError('invalid_argument', 'give authenticate or jwt, not both');
+    const protections = protectionsFor(options, logger);
     this.context = {
-      ...protectionsFor(options, logger),
+      ...protections,
       options,
+      offers: new Offers(options.listOffers, protections.exposure),
       quotas: new Quotas(limits),
       router,
       deadlines: new Deadlines(),

@@ -20,7 +20,10 @@ export interface Protections {
 }
 
 /** Throws `invalid_argument` for options that would not protect what they name. */
-export function protectionsFor(options: Omit<GatewayOptions, 'heartbeat'>, logger: Pick<Logger, 'warn'>): Protections {
+export function protectionsFor(
+  options: Omit<GatewayOptions, 'heartbeat' | 'listOffers'>,
+  logger: Pick<Logger, 'warn'>,
+): Protections {
   const limits = { ...options.limits, payload: options.payload };
   const definitions = [...options.expose.filter((entry) => typeof entry !== 'string'), ...options.definitions];
   if (options.trimResults && !definitions.length)

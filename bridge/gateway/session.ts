@@ -1,3 +1,4 @@
+import type { Offer } from '../../shared/description.ts';
 import * as wire from '../../shared/wire/frame.ts';
 import type { Attachments } from '../../shared/wire/request.ts';
 import { type ClientMessage, parseMessage } from '../../shared/wire/socket-protocol.ts';
@@ -103,8 +104,8 @@ export class Session extends ClientSocket implements Caller {
   protected onText(text: string): Promise<void> | undefined {
     if (!this.#spend(TEXT_COST)) return undefined;
     const message = parseMessage<ClientMessage>(text);
-    if (message?.type === 'describe') this.#describe();
-    else if (message?.type === 'split' && typeof message.size === 'number') this.splitAt(message.size);
+    if (message?.type === 'describe') return this.#describe(message.offers === true);
+    if (message?.type === 'split' && typeof message.size === 'number') this.splitAt(message.size);
     else if (message?.type === 'auth' && this.#credentials)
       return this.#authenticate(this.#credentials, typeof message.token === 'string' ? message.token : '');
     return undefined;
@@ -124,12 +125,19 @@ export class Session extends ClientSocket implements Caller {
     return false;
   }
 
-  #describe(): void {
-    const { options, exposure } = this.#host.context;
+  #describe(withOffers: boolean): Promise<void> | undefined {
+    const { options, exposure, offers } = this.#host.context;
     const problem = this.identityProblem;
-    if (!problem && options.describe) return this.say({ type: 'description', description: exposure.description });
-    const message = problem ?? 'the bridge does not describe its services; see --describe';
-    this.say({ type: 'undescribed', code: problem ? 'unauthenticated' : 'forbidden', message });
+    if (problem || !options.describe) {
+      const message = problem ?? 'the bridge does not describe its services; see --describe';
+      this.say({ type: 'undescribed', code: problem ? 'unauthenticated' : 'forbidden', message });
+      return undefined;
+    }
+    const answer = (found?: Offer[]): void =>
+      this.say({ type: 'description', description: { ...exposure.description, offers: found } });
+    if (withOffers) return offers.describe(options.exposeErrors).then(answer);
+    answer();
+    return undefined;
   }
 
   async #authenticate(credentials: Credentials, token: string | undefined): Promise<void> {

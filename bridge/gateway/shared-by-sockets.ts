@@ -2,6 +2,7 @@ import type { RemoteMethod } from '../../shared/calls/call.ts';
 import type { Deadlines } from '../../shared/calls/deadlines.ts';
 import type { ErrorCode } from '../../shared/errors.ts';
 import type { Router } from '../router/router.ts';
+import type { Offers } from './access/offers.ts';
 import type { CallLog } from './call-log.ts';
 import type { Quotas } from './limits/quotas.ts';
 import type { GatewayOptions } from './options.ts';
@@ -13,6 +14,7 @@ export type CallObserver = (method: RemoteMethod | undefined, code: ErrorCode | 
 /** What the sockets of one gateway share. */
 export interface GatewayContext extends Protections {
   readonly options: GatewayOptions;
+  readonly offers: Offers;
   readonly quotas: Quotas;
   readonly router: Router;
   /** For the calls that wait for `authorize`. */

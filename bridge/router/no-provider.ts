@@ -1,5 +1,6 @@
 import { DubboError } from '../../shared/errors.ts';
 import { type ServiceId, serviceKey } from '../../shared/service.ts';
+import { noProviderOf } from '../support/variants.ts';
 import type { Listing } from './directory.ts';
 
 export class NoProviderError extends DubboError {
@@ -28,8 +29,5 @@ function explain(
 ): string {
   const key = serviceKey(wanted);
   if (endpoints.length) return `tags or routing rules leave this call none of the providers of ${key}`;
-  const others = new Set(variants.filter(isVisible).map(serviceKey));
-  others.delete(key);
-  const found = others.size ? [`there are providers of ${[...others].sort().join(', ')}`] : [];
-  return [`there is no provider of ${key}`, ...found, ...hints].join('; ');
+  return [noProviderOf(wanted, variants.filter(isVisible)), ...hints].join('; ');
 }

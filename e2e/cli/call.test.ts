@@ -3,6 +3,8 @@ import { createBridge } from '../../bridge/bridge.ts';
 import { call } from '../../bridge/cli/call/call.ts';
 import { list } from '../../bridge/cli/call/list.ts';
 import { loadApi } from '../../bridge/generate/index.ts';
+import { fetchDescription } from '../../client/describe.ts';
+import { dial } from '../../client/node-dial.ts';
 import { startJava } from '../support/java.ts';
 import { buildApiJar } from '../support/java-build.ts';
 import { describeWith } from '../support/needs.ts';
@@ -59,6 +61,17 @@ describeWith('java').each(['2.5.3', '3.3.7'] as const)('at the address of Dubbo 
     expect(await called(java.url, JUDGE, 'status', ['PAID'], { generic: true })).toBe('Status(PAID)');
     expect(await called(java.url, JUDGE, 'order', [ORDER], { api: [await buildApiJar()] })).toBe(ORDER_IN_JAVA);
     await expect(called(java.url, JUDGE, 'status', ['PAID'])).rejects.toThrow('give --api or --generic');
+  });
+
+  test('the only version and group on offer are filled in, and a wrong one names those on offer', async () => {
+    const greet = (service) => called(java.url, service, 'greet(String)', ['Ann']);
+    const inEurope = await greet(GREETERS[2]);
+    expect(await greet('eu/com.example.Greeter')).toBe(inEurope);
+    expect(await greet('com.example.Greeter:1.0.0')).toBe(inEurope);
+    expect(await greet(GREETERS[0])).not.toBe(inEurope);
+    for (const wrong of ['com.example.Greeter:9', 'us/com.example.Greeter', '/com.example.Greeter:1.0.0'])
+      await expect(greet(wrong)).rejects.toThrow(`there are providers of ${GREETERS.join(', ')}`);
+    await expect(called(java.url, GREETERS[1], 'wave(String)', ['Ann'])).rejects.not.toThrow('there are providers');
   });
 
   test('list names its services', async () => {
@@ -129,6 +142,50 @@ describeWith('java')('with a registry and a bridge', () => {
     expect(seen.tenant).toBe('a=b');
     await expect(listed(url)).rejects.toThrow('see --describe');
     await expect(called(url, JUDGE, 'any', ['5'], { generic: true })).rejects.toThrow('a bridge refuses generic calls');
+  });
+
+  test('a registry fills in the only version and group, or names those on offer', async () => {
+    const greet = (service) => called(zookeeper.url, service, 'greet', ['Ann']);
+    expect(await greet('eu/com.example.Greeter')).toBe(await greet(GREETERS[2]));
+    await expect(greet('com.example.Greeter:9')).rejects.toThrow(`there are providers of ${GREETERS.join(', ')}`);
+  });
+
+  describe.each(['a provider', 'a registry'])('a bridge to %s', (kind) => {
+    const startWith = (options) =>
+      startBridge({ ...(kind === 'a registry' && { providers: [], registry: zookeeper.url }), ...options });
+    const greet = (url, service) => called(url, service, 'greet(String)', ['Ann']);
+
+    test('fills in and names only what it exposes', async () => {
+      const url = await startWith({ expose: ['com.example.Greeter:1.0.0', 'com.example.Greeter:9'] });
+      await expect(greet(url, 'com.example.Greeter:9')).rejects.toThrow(
+        /there are providers of eu\/com.example.Greeter:1.0.0$/,
+      );
+      await expect(greet(url, GREETERS[1])).rejects.toThrow(
+        /it is exposed as com.example.Greeter:1.0.0, com.example.Greeter:9$/,
+      );
+      const single = await startWith({ expose: ['com.example.Greeter:1.0.0#greet'] });
+      expect(await greet(single, GREETERS[0])).toBe(await greet(java.url, GREETERS[2]));
+      await expect(called(single, GREETERS[0], 'wave()')).rejects.toThrow(/see --expose$/);
+    });
+
+    test('describes the offers that it exposes, and their addresses only with exposeErrors', async () => {
+      const options = { describe: true, expose: ['eu/com.example.Greeter', 'com.example.Probe#name'] };
+      const offersOf = async (url) => (await fetchDescription(dial(url), undefined, 30_000, true)).offers;
+      const url = await startWith(options);
+      expect(await listed(url)).toEqual([
+        { service: 'com.example.Probe', methods: ['name'] },
+        { service: GREETERS[2], methods: ['greet'] },
+      ]);
+      expect(await offersOf(url)).toContainEqual({
+        name: GREETERS[0],
+        version: '1.0.0',
+        group: 'eu',
+        methods: ['greet'],
+        count: 1,
+      });
+      const [{ providers }] = await offersOf(await startWith({ ...options, exposeErrors: true }));
+      expect(providers).toEqual([expect.stringMatching(`:${java.port}$`)]);
+    });
   });
 
   test('every sample that prints can be typed back in', async () => {

@@ -34,7 +34,7 @@ export type BridgeMessage =
 
 export type ClientMessage =
   | { type: 'auth'; token: string }
-  | { type: 'describe' }
+  | { type: 'describe'; offers?: boolean }
   /** Asks for binary messages of this size at most, even if that cuts a frame. */
   | { type: 'split'; size: number };
 

@@ -2,12 +2,13 @@ import type { Client } from '../../../client/client.ts';
 import type { CallOptions } from '../../../client/invocation.ts';
 import { DubboError, toDubboError } from '../../../shared/errors.ts';
 import { scalarText } from '../../../shared/json/to-json.ts';
-import { type ServiceDefinition, type ServiceId, serviceId } from '../../../shared/service.ts';
+import { type ServiceDefinition, type ServiceId, serviceId, serviceKey } from '../../../shared/service.ts';
 import { any, typeNamed } from '../../../shared/types/any.ts';
 import { type AnyType, isRecord } from '../../../shared/types/java-type.ts';
 import { builtInTypes } from '../../../shared/types/type-names.ts';
+import { onlyFit, variantsIn } from '../../support/variants.ts';
 import { expandVariables } from '../config/variables.ts';
-import { usageError } from '../exit.ts';
+import { note, usageError } from '../exit.ts';
 import { jsonText } from '../json.ts';
 import { table } from '../terminal.ts';
 import { parseArguments } from './arguments.ts';
@@ -26,29 +27,43 @@ type Send = ((client: Client, options: CallOptions) => Promise<unknown>) & { res
 /** Gives the text to print. */
 export async function call(
   address: string,
-  serviceKey: string,
+  key: string,
   method: string,
   words: readonly string[],
   flags: CallFlags,
 ): Promise<string> {
   const target = openTarget(address, flags);
-  const service = serviceId(serviceKey);
+  const written = serviceId(key);
   const signature = parseSignature(method);
   const attachments = Object.fromEntries((flags.attachment ?? []).map(parseAttachment));
   if (flags.generic && target.isBridge) throw usageError('a bridge refuses generic calls; call dubbo:// or a registry');
   if (flags.generic && flags.exact) throw usageError('a generic call has no classes for --exact to keep');
   if (flags.generic && flags.api) throw usageError('--generic is for calls without types; leave out it or --api');
 
-  const send = flags.generic
-    ? genericCall(service, signature, words)
-    : bestCall(await findDefinition(target, service, flags), service, signature, words, flags);
-  const client = await target.connect();
-  try {
-    const { timeout, classNames, exact } = flags;
-    return format(await send(client, { timeout, classNames, exact, attachments }), send.resultType, flags);
-  } finally {
-    await client.close();
+  const { timeout, classNames, exact } = flags;
+  const tried = new Set<string>();
+
+  // A call that fails for its version or group has not run, so it can be made again with those on offer.
+  async function callAs(service: ServiceId): Promise<string> {
+    tried.add(serviceKey(service));
+    const send = flags.generic
+      ? genericCall(service, signature, words)
+      : bestCall(await findDefinition(target, service, flags), service, signature, words, flags);
+    const client = await target.connect();
+    try {
+      const result = await send(client, { timeout, classNames, exact, attachments }).finally(() => client.close());
+      if (service !== written) note(`called ${serviceKey(service)}, the only one on offer`);
+      return format(result, send.resultType, flags);
+    } catch (thrown) {
+      if (!(thrown instanceof DubboError)) throw thrown;
+      const error = await target.explain(thrown, service);
+      const offered = onlyFit(key, variantsIn(error, service.name));
+      if (!offered || tried.has(serviceKey(offered))) throw error;
+      return callAs(offered);
+    }
   }
+
+  return callAs(written);
 }
 
 function parseAttachment(text: string): [string, string] {

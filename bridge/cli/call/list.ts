@@ -1,5 +1,6 @@
 import { DubboError } from '../../../shared/errors.ts';
 import { serviceId } from '../../../shared/service.ts';
+import { interfaceIn } from '../../support/variants.ts';
 import { jsonText } from '../json.ts';
 import { table } from '../terminal.ts';
 import { shortTypeText, signatureText } from './signature.ts';
@@ -23,8 +24,7 @@ async function methodsOf(target: Target, key: string, flags: TargetFlags): Promi
       returns: shortTypeText(method.result),
     }));
   }
-  const nameIn = (listed: string): string => listed.replace(/^.*\/|[:#].*$/g, '');
-  const listed = (await target.services()).filter((it) => nameIn(it.service) === service.name);
+  const listed = (await target.services()).filter((it) => interfaceIn(it.service) === service.name);
   const names = new Set(listed.flatMap(({ methods = [] }) => methods));
   if (names.size) return [...names].map((method) => ({ method }));
   if (!listed.length) throw new DubboError('not_found', `the target lists no service ${service.name}`);

@@ -4,16 +4,20 @@ import { type Client, createClient } from '../../../client/node.ts';
 import { dial } from '../../../client/node-dial.ts';
 import { definitionsOf } from '../../../shared/description.ts';
 import { DubboError, show } from '../../../shared/errors.ts';
-import { type ServiceDefinition, type ServiceId, serviceKey } from '../../../shared/service.ts';
+import { type ServiceDefinition, type ServiceId, serviceId, serviceKey } from '../../../shared/service.ts';
 import { SOCKET_PATH } from '../../../shared/wire/socket-protocol.ts';
 import type { CentreOptions } from '../../registry/centres.ts';
+import { askProvider } from '../../registry/provider-services.ts';
 import { redactSecrets, silentLogger } from '../../support/logger.ts';
+import { mayBeWrongVariant, withVariants } from '../../support/variants.ts';
 import { readText } from '../config/read-text.ts';
 import { expandVariables } from '../config/variables.ts';
 import { usageError, warn } from '../exit.ts';
-import { askProvider } from './provider-services.ts';
+import { catalogOf } from './catalog.ts';
 
 const LOOKUP_TIMEOUT = 5000;
+/** A bridge gives its registry 10 s. */
+const OFFERS_TIMEOUT = 15_000;
 
 export interface TargetFlags extends CentreOptions {
   readonly api?: readonly string[];
@@ -36,9 +40,18 @@ export interface Target {
   services(): Promise<ListedService[]>;
   /** The definitions that the target has for this interface, and maybe others. */
   definitions(name: string): Promise<ServiceDefinition[]>;
+  /** A failed call's error, naming the versions and groups on offer if `service` is none of them. */
+  explain(error: DubboError, service: ServiceId): Promise<DubboError>;
 }
 
-export function openTarget(text: string, flags: TargetFlags): Target {
+/** A bridge and a registry name them unasked. */
+const asItIs: Target['explain'] = async (error) => error;
+
+/** What is at an address, which comes with its variables filled in. It refuses the flags that are not for that kind. */
+export function readTarget(
+  text: string,
+  flags: TargetFlags,
+): { kind: 'bridge' | 'provider' | 'registry'; address: string } {
   const address = expandVariables(text, 'the target');
   const scheme = /^([\w-]+):\/\/./.exec(address)?.[1]?.toLowerCase();
   if (!scheme) {
@@ -46,22 +59,44 @@ export function openTarget(text: string, flags: TargetFlags): Target {
       `${show(redactSecrets(text))} is not like ws://host:8080/dubbo, dubbo://host:20880 or zookeeper://host:2181`,
     );
   }
+  const kind = /^(ws|http)s?$/.test(scheme) ? 'bridge' : /^(dubbo|tri)$/.test(scheme) ? 'provider' : 'registry';
+  if (kind !== 'registry' && (flags.configCenter || (flags.metadataCenter && !flags.api)))
+    throw usageError('--config-center and --metadata-center are for a registry');
+  if (kind !== 'bridge' && flags.tokenFile)
+    throw usageError("--token-file is for a bridge; a provider's token is a parameter of its address");
+  return { kind, address: kind === 'bridge' ? socketUrl(address) : address };
+}
+
+function socketUrl(address: string): string {
+  if (!URL.canParse(address)) throw usageError(`${show(redactSecrets(address))} is not like ws://host:8080/dubbo`);
+  const location = new URL(address.replace(/^http/i, 'ws'));
+  if (location.pathname === '/') location.pathname = SOCKET_PATH;
+  return location.href;
+}
+
+export function openTarget(text: string, flags: TargetFlags): Target {
+  const { kind, address } = readTarget(text, flags);
   const timeout = flags.timeout ?? LOOKUP_TIMEOUT;
   const centres = centresIn(flags);
-  if (/^((ws|http)s?|dubbo)$/.test(scheme) && (centres.configCenter || (centres.metadataCenter && !flags.api)))
-    throw usageError('--config-center and --metadata-center are for a registry');
-  if (/^(ws|http)s?$/.test(scheme)) return bridgeAt(address, readToken(flags), timeout);
-  if (flags.tokenFile)
-    throw usageError("--token-file is for a bridge; a provider's token is a parameter of its address");
+  if (kind === 'bridge') return bridgeAt(address, readToken(flags), flags.timeout);
 
   const connect = async (): Promise<Client> =>
     createClient({ transport: (await import('../../direct.ts')).direct(address, centres) });
-  if (scheme === 'dubbo') {
+  if (kind === 'provider') {
+    const services = async (): Promise<ListedService[]> => askProvider(await connect(), timeout);
     return {
       isBridge: false,
       connect,
-      services: async () => askProvider(await connect(), timeout),
+      services,
       definitions: async () => [],
+      async explain(error, wanted) {
+        const listed = mayBeWrongVariant(error) ? await services().catch(() => []) : [];
+        return withVariants(
+          error,
+          wanted,
+          listed.map(({ service }) => serviceId(service)),
+        );
+      },
     };
   }
   return {
@@ -83,6 +118,7 @@ export function openTarget(text: string, flags: TargetFlags): Target {
     },
     definitions: async (name) =>
       (await import('../../generate/index.ts')).loadDefinitions([address], { ...centres, include: [name] }),
+    explain: asItIs,
   };
 }
 
@@ -91,29 +127,22 @@ const centresIn = ({ configCenter, metadataCenter }: TargetFlags): CentreOptions
   metadataCenter: metadataCenter && expandVariables(metadataCenter, '--metadata-center'),
 });
 
-function readToken({ tokenFile }: TargetFlags): string | undefined {
+export function readToken({ tokenFile }: TargetFlags): string | undefined {
   const token = (tokenFile ? readText(tokenFile) : process.env.DUBBO_WS_TOKEN)?.trim();
   if (tokenFile && !token) throw usageError(`${tokenFile} holds no token`);
   return token || undefined;
 }
 
-function bridgeAt(address: string, token: string | undefined, timeout: number): Target {
-  if (!URL.canParse(address)) throw usageError(`${show(redactSecrets(address))} is not like ws://host:8080/dubbo`);
-  const location = new URL(address.replace(/^http/i, 'ws'));
-  if (location.pathname === '/') location.pathname = SOCKET_PATH;
-  const url = location.href;
+function bridgeAt(url: string, token: string | undefined, timeout: number | undefined): Target {
   return {
     isBridge: true,
     connect: async () => createClient({ url, token }),
     async services() {
-      const { services, untyped } = await fetchDescription(dial(url), token, timeout);
-      const typed = services.map((it) => ({
-        service: serviceKey(it),
-        methods: [...new Set(Object.entries(it.methods).map(([key, { name = key }]) => name))],
-      }));
-      return [...typed, ...untyped.map((service) => ({ service }))];
+      const description = await fetchDescription(dial(url), token, timeout ?? OFFERS_TIMEOUT, true);
+      return catalogOf(description).map(({ key, methods }) => ({ service: key, methods }));
     },
-    definitions: async () => definitionsOf(await fetchDescription(dial(url), token, timeout)),
+    definitions: async () => definitionsOf(await fetchDescription(dial(url), token, timeout ?? LOOKUP_TIMEOUT)),
+    explain: asItIs,
   };
 }
 
@@ -125,7 +154,7 @@ export async function findDefinition(
 ): Promise<ServiceDefinition | undefined> {
   const { api } = flags;
   const definitions = api
-    ? await loadFromApi(api, service.name, centresIn(flags))
+    ? await loadFromApi(api, flags, [service.name])
     : await target.definitions(service.name).catch(noneIfUnpublished);
   const named = definitions.filter(({ name }) => name === service.name);
   const found = named.find((it) => serviceKey(it) === serviceKey(service)) ?? named[0];
@@ -133,15 +162,15 @@ export async function findDefinition(
   return found && { ...found, ...service };
 }
 
-async function loadFromApi(
+export async function loadFromApi(
   sources: readonly string[],
-  name: string,
-  centres: CentreOptions,
+  flags: TargetFlags,
+  include?: readonly string[],
 ): Promise<ServiceDefinition[]> {
   const { loadDefinitions } = await import('../../generate/index.ts');
   return loadDefinitions(
     sources.map((source) => expandVariables(source, '--api')),
-    { ...centres, include: [name], onWarning: warn },
+    { ...centresIn(flags), include, onWarning: warn },
   );
 }
 

@@ -1,4 +1,4 @@
-import { type Description, describe, type IsHidden } from '../../../shared/description.ts';
+import { type Description, describe, type IsHidden, type Offer } from '../../../shared/description.ts';
 import { DubboError, show } from '../../../shared/errors.ts';
 import { NO_VERSION, type ServiceDefinition, type ServiceId, serviceKey } from '../../../shared/service.ts';
 import { isJavaName } from '../../../shared/types/checks.ts';
@@ -111,6 +111,33 @@ export class Exposure {
 
   covers(service: ServiceId): boolean {
     return this.grants.some((grant) => grant.covers(service));
+  }
+
+  /** The offers that are exposed, each with the methods that are. */
+  narrow(offers: readonly Offer[]): Offer[] {
+    return offers.flatMap((offer) => {
+      const grants = this.grants.filter((grant) => grant.covers(offer));
+      const allows = (grant: Grant, method: string): boolean => {
+        const methods = this.definitionFor(grant, offer)?.methods;
+        return (
+          grant.coversMethod(method) &&
+          (!methods || Object.entries(methods).some(([key, { name = key }]) => name === method))
+        );
+      };
+      const methods = offer.methods?.filter((method) => grants.some((grant) => allows(grant, method)));
+      return grants.length ? [{ ...offer, methods }] : [];
+    });
+  }
+
+  /** The versions and groups in which a method is exposed, if not in the wanted one. A group may be yet unknown. */
+  insteadOf(wanted: Omit<ServiceId, 'group'> & { group: string | undefined }, method: string): ServiceId[] {
+    const grants = this.grants.filter((grant) => grant.coversName(wanted.name) && grant.coversMethod(method));
+    if (grants.some((grant) => grant.covers({ ...wanted, group: wanted.group ?? grant.group ?? '' }))) return [];
+    return grants.map(({ version = wanted.version, group = wanted.group ?? '' }) => ({
+      name: wanted.name,
+      version,
+      group,
+    }));
   }
 
   /** Only what may be called: a definition comes with the methods that its entry of `expose` covers. */

@@ -8,6 +8,7 @@ import type { MethodDefinition } from '../../../shared/types/methods.ts';
 import { parseDescriptor } from '../../../shared/wire/descriptor.ts';
 import type { RequestHead } from '../../../shared/wire/request.ts';
 import { namePattern } from '../../support/name-pattern.ts';
+import { exposedAs } from '../../support/variants.ts';
 import { type Exposure, GENERIC, type Grant } from '../access/exposure.ts';
 import type { NameBudget } from '../limits/name-budget.ts';
 import { ClassPolicy } from './walk/class-policy.ts';
@@ -91,13 +92,13 @@ export class Signatures {
         grant.coversMethod(method) &&
         this.#definitionOf(grant, head) !== null,
     );
-    if (!grants.length) throw notExposed(head, '');
+    if (!grants.length) throw notExposed(head, undefined, this.#exposure);
     return grants;
   }
 
   signatureFor(head: RequestHead, grants: readonly Grant[], group: string): Signature {
     const grant = PLAIN_PART.test(group) && grants.find((candidate) => (candidate.group ?? group) === group);
-    if (!grant) throw notExposed(head, group);
+    if (!grant) throw notExposed(head, group, this.#exposure);
     const service = { name: head.service, version: head.version, group };
     const definition = this.#definitionOf(grant, head)!;
     if (grant.isWildcard || (grant.version ?? '') !== head.version || (grant.group ?? '') !== group)
@@ -132,7 +133,12 @@ export class Signatures {
   }
 }
 
-function notExposed({ service: name, version, method, descriptor }: RequestHead, group: string): DubboError {
+function notExposed(
+  { service: name, version, method, descriptor }: RequestHead,
+  given: string | undefined,
+  exposure: Exposure,
+): DubboError {
+  const group = given ?? '';
   if (GENERIC.test(method)) return new DubboError('forbidden', 'a bridge never forwards $invoke; leave out generic');
   const several = [version, group].find((part) => /[*,]/.test(part));
   if (several)
@@ -141,5 +147,6 @@ function notExposed({ service: name, version, method, descriptor }: RequestHead,
       `a call names one version and one group, and ${show(several)} stands for several`,
     );
   const call = show(`${serviceKey({ name, version, group })}#${method}(${descriptor})`);
-  return new DubboError('forbidden', `${call} is not exposed; see --expose`);
+  const others = exposedAs(exposure.insteadOf({ name, version, group: given }, method));
+  return new DubboError('forbidden', `${call} is not exposed; see --expose${others}`);
 }

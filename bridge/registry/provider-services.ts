@@ -1,8 +1,8 @@
 // What one provider exports. Its MetadataService knows, but only 3.x has one, and in a group that is the application's
 // name. Asked without a group, every release from 2.5 on answers that it has no such service, and names those it has.
-import type { Client } from '../../../client/client.ts';
-import { DubboError, messageOf } from '../../../shared/errors.ts';
-import { serviceId, serviceKey } from '../../../shared/service.ts';
+import type { Client } from '../../client/client.ts';
+import { DubboError, messageOf } from '../../shared/errors.ts';
+import { serviceId, serviceKey } from '../../shared/service.ts';
 
 const METADATA_SERVICE = 'org.apache.dubbo.metadata.MetadataService';
 

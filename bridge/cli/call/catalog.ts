@@ -1,0 +1,46 @@
+// What a bridge exposes, joined with what its providers offer. The console uses this file too.
+import { type Description, definitionsOf, type Offer } from '../../../shared/description.ts';
+import { type ServiceDefinition, serviceKey } from '../../../shared/service.ts';
+import { namePattern } from '../../support/name-pattern.ts';
+import { interfaceIn } from '../../support/variants.ts';
+
+export interface CatalogEntry {
+  /** `[group/]interface[:version]`, or an entry of `expose` that has no definition. */
+  readonly key: string;
+  readonly definition?: ServiceDefinition | undefined;
+  /** Names alone. */
+  readonly methods?: readonly string[] | undefined;
+  readonly offer?: Offer | undefined;
+}
+
+/**
+ * First each version and group on offer, with its own types or else those of its interface, since a jar knows no
+ * versions. Then what is exposed beside those. `spare` has types for what the bridge has none for.
+ */
+export function catalogOf(description: Description, spare: readonly ServiceDefinition[] = []): CatalogEntry[] {
+  const { offers = [], untyped } = description;
+  const own = definitionsOf(description);
+  const isUntyped = ({ name }: ServiceDefinition): boolean =>
+    !own.some((it) => it.name === name) && untyped.some((key) => namePattern(interfaceIn(key))?.(name));
+  const definitions = [...own, ...spare.filter(isUntyped)];
+  const offered = offers.map((offer): CatalogEntry => {
+    const { name, version, group } = offer;
+    const key = serviceKey(offer);
+    const named = definitions.filter((it) => it.name === name);
+    const definition = named.find((it) => serviceKey(it) === key) ?? named[0];
+    return { ...(definition ? typed({ ...definition, version, group }) : { key, methods: offer.methods }), offer };
+  });
+  const isOffered = (name: string): boolean => offers.some((offer) => offer.name === name);
+  const isTyped = (name: string): boolean => definitions.some((definition) => definition.name === name);
+  return [
+    ...offered,
+    ...definitions.filter(({ name }) => !isOffered(name)).map(typed),
+    ...untyped.filter((key) => !isOffered(interfaceIn(key)) && !isTyped(interfaceIn(key))).map((key) => ({ key })),
+  ];
+}
+
+const typed = (definition: ServiceDefinition): CatalogEntry => ({
+  key: serviceKey(definition),
+  definition,
+  methods: [...new Set(Object.entries(definition.methods).map(([key, { name = key }]) => name))],
+});
