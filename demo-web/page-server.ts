@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
+import type { RequestListener, Server } from 'node:http';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { createServer, type Plugin, type ViteDevServer } from 'vite';
-import type { Setup } from './setup.ts';
+import { createServer, type Plugin } from 'vite';
 
 /** msw starts only with its service worker, which has to come from the root of the site. */
 const mswWorker: Plugin = {
@@ -15,15 +15,14 @@ const mswWorker: Plugin = {
   },
 };
 
-/** Serves the console on loopback, on `port` or the next one that is free. */
-export async function servePage(setup: Setup, port: number): Promise<ViteDevServer> {
-  const server = await createServer({
+/** Serves the console from its sources, and reloads it when they change. */
+export async function servePage(server: Server): Promise<RequestListener> {
+  const { middlewares } = await createServer({
     configFile: false,
     root: fileURLToPath(new URL('.', import.meta.url)),
-    define: { SETUP: JSON.stringify(setup) },
     plugins: [mswWorker],
     logLevel: 'warn',
-    server: { host: '127.0.0.1', port },
+    server: { middlewareMode: true, ws: { server }, cors: false },
   });
-  return server.listen();
+  return middlewares;
 }

@@ -48,6 +48,11 @@ export class DubboError extends Error {
       this.fields = options.fields ?? {};
     }
   }
+
+  /** Also true for the errors of another copy of this library, such as one that a dependency has bundled. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return this === DubboError ? value instanceof Error && 'mayHaveRun' in value : super[Symbol.hasInstance](value);
+  }
 }
 
 /**

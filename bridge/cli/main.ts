@@ -1,18 +1,16 @@
 #!/usr/bin/env node
 // The `dubbo-ws` command. Each subcommand loads its work when it runs, so that the others start quickly.
-import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
 import { addCallCommands } from './call-commands.ts';
+import { asConsoleCommand } from './console-command.ts';
 import { fail, USAGE, usageError } from './exit.ts';
 import { addGenerateCommand } from './generate.ts';
 import { addServeCommand } from './serve-command.ts';
 
-// Through the package's own name, which holds both in the sources and in `dist`.
-const { version } = createRequire(import.meta.url)('dubbo-ws/package.json') as { version: string };
-
 const program = new Command('dubbo-ws')
   .description('Call Apache Dubbo services from a browser, from Node and from the command line.')
-  .version(version)
+  .version(manifest.version)
   .configureHelp({ subcommandTerm: (command) => command.name() })
   .configureOutput({
     outputError: (text) =>
@@ -27,6 +25,7 @@ const program = new Command('dubbo-ws')
   })
   .exitOverride(({ exitCode }) => process.exit(exitCode && USAGE));
 
+asConsoleCommand(program.command('console'));
 addServeCommand(program);
 addCallCommands(program);
 addGenerateCommand(program);

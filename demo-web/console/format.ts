@@ -17,4 +17,10 @@ export const count = (amount: number, noun: string): string => `${amount} ${noun
 
 export const hex = (bytes: Uint8Array): string[] => Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0'));
 
+/** The time of day for today, and else the day. */
+export const moment = (time: Date): string =>
+  time.toDateString() === new Date().toDateString()
+    ? clock(time)
+    : time.toLocaleDateString('en-GB', { day: 'numeric', month: 'short' });
+
 export const clock = (time: Date): string => time.toLocaleTimeString('en-GB');

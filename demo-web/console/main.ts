@@ -1,6 +1,9 @@
+import { catalogOf } from '../../bridge/cli/call/catalog.ts';
+import { SETUP_PATH, type Setup } from '../../bridge/cli/console/setup.ts';
 import { fetchDescription } from '../../client/describe.ts';
-import { toDubboError } from '../../shared/errors.ts';
-import type { Setup } from '../setup.ts';
+import { type Description, definitionsOf } from '../../shared/description.ts';
+import { type DubboError, toDubboError } from '../../shared/errors.ts';
+import { SOCKET_PATH } from '../../shared/wire/socket-protocol.ts';
 import { tour } from '../shop/tour.ts';
 import { h } from './dom.ts';
 import { Traffic } from './traffic.ts';
@@ -8,22 +11,34 @@ import { failureView } from './views/failure.ts';
 import { topBar } from './views/top-bar.ts';
 import { workbench } from './workbench.ts';
 
-/** Filled in by the page's server. */
-declare const SETUP: Setup;
+const setup: Setup = await (await fetch(SETUP_PATH)).json();
+const { backend } = setup;
+const socketUrl = backend === 'mock' ? setup.bridge : `ws://${location.host}${SOCKET_PATH}`;
+const top = topBar(setup);
 
-const { bridge, backend } = SETUP;
-const top = topBar(SETUP);
+/** A bridge that keeps its services to itself can still be called. */
+async function describeBridge(token: string | undefined): Promise<Description & Pick<Setup, 'problem'>> {
+  try {
+    return await fetchDescription(new WebSocket(socketUrl), token, 15_000, backend === 'bridge');
+  } catch (error) {
+    const { code, message } = error as DubboError;
+    if (code !== 'forbidden') throw error;
+    return { services: [], classes: [], untyped: ['*'], problem: message };
+  }
+}
 
 async function open(token?: string): Promise<void> {
   top.showState('connecting');
   try {
-    const description = await fetchDescription(new WebSocket(bridge), token, 15_000);
-    const traffic = new Traffic(bridge, token);
+    const { offers = setup.offers, problem = setup.problem, ...description } = await describeBridge(token);
+    const catalog = catalogOf({ ...description, offers }, setup.types && definitionsOf(setup.types));
+    const traffic = new Traffic(socketUrl, token);
     top.showState(traffic.client.state);
     traffic.client.onStateChange(top.showState);
+    const isDemo = backend === 'shop' || backend === 'mock';
     document.body.replaceChildren(
       top.element,
-      workbench(bridge, traffic, description, backend === 'own' ? undefined : tour),
+      workbench({ ...setup, offers, problem }, traffic, catalog, isDemo ? tour : undefined),
     );
   } catch (thrown) {
     const error = toDubboError(thrown, 'bad_response');
@@ -46,6 +61,6 @@ async function open(token?: string): Promise<void> {
   }
 }
 
-document.body.append(top.element);
-if (backend === 'mock') await (await import('../shop/mock.ts')).mockShop(bridge);
+document.body.prepend(top.element);
+if (backend === 'mock') await (await import('../shop/mock.ts')).mockShop(socketUrl);
 await open();

@@ -1,6 +1,7 @@
 import { type CallOptions, type Client, createClient, type DubboError } from '../../client/index.ts';
 import type { Call } from '../../shared/calls/call.ts';
 import { toDubboError } from '../../shared/errors.ts';
+import type { ServiceId } from '../../shared/service.ts';
 import { type Frame, idKey } from '../../shared/wire/frame.ts';
 import { TappedTransport } from './tap.ts';
 import type { Target } from './target.ts';
@@ -10,6 +11,10 @@ export interface Exchange {
   readonly target: Target;
   readonly startedAt: number;
   readonly cancel: () => void;
+  /** Makes the same call to another version or group. */
+  callAs?: (service: ServiceId) => void;
+  /** It was made in place of one that named no version or group. */
+  isRedirected?: boolean;
   request?: Frame;
   response?: Frame;
   attachments?: Record<string, unknown>;
@@ -47,16 +52,17 @@ export class Traffic {
     return this.bursts.flatMap(({ exchanges }) => exchanges.toReversed());
   }
 
-  call(target: Target, args: readonly unknown[], options: CallOptions = {}): Exchange {
+  call(target: Target, args: readonly unknown[], options: CallOptions, onEnd: (error?: DubboError) => void): Exchange {
     const controller = new AbortController();
     const exchange: Exchange = { target, startedAt: performance.now(), cancel: () => controller.abort() };
     const [latest] = this.bursts;
     if (latest?.exchanges.some(({ outcome }) => !outcome)) latest.exchanges.push(exchange);
     else this.bursts = [{ time: new Date(), exchanges: [exchange] }, ...this.bursts].slice(0, KEPT_BURSTS);
 
-    const end = (outcome: { value: unknown } | { error: DubboError }): void => {
+    const end = (outcome: { value?: unknown; error?: DubboError }): void => {
       exchange.outcome = { endedAt: performance.now(), ...outcome };
       this.#announce(exchange);
+      onEnd(outcome.error);
     };
     const { service, name, definition } = target;
     const proxy = this.client.service({ ...service, methods: { call: { ...definition, name } } });

@@ -1,12 +1,17 @@
 // The console once the bridge has said what it exposes: its views, and what each one's events do to the others.
+import type { CatalogEntry } from '../../bridge/cli/call/catalog.ts';
+import type { Setup } from '../../bridge/cli/console/setup.ts';
+import { onlyFit, variantsIn } from '../../bridge/support/variants.ts';
 import type { CallOptions } from '../../client/index.ts';
-import { type Description, definitionsOf } from '../../shared/description.ts';
+import { type ServiceId, serviceKey } from '../../shared/service.ts';
 import { shapeOf } from '../../shared/types/java-type.ts';
 import { fill, h } from './dom.ts';
+import { History, type PastCall } from './history.ts';
 import type { Target } from './target.ts';
 import type { Exchange, Traffic } from './traffic.ts';
 import { feedView } from './views/feed.ts';
-import { headingOf } from './views/heading.ts';
+import { headingOf, providersOf } from './views/heading.ts';
+import { historyView } from './views/history.ts';
 import { requestView } from './views/request.ts';
 import { resultView } from './views/result.ts';
 import { idOf, type Selection, servicesView } from './views/services.ts';
@@ -20,17 +25,28 @@ export interface Tour {
   readonly calls: readonly string[];
 }
 
-export function workbench(url: string, traffic: Traffic, description: Description, tour?: Tour): HTMLElement {
+interface Attempt {
+  readonly target: Target;
+  /** A callback stands as its replies. */
+  readonly values: unknown[];
+  readonly options: CallOptions;
+  /** The service as it was written, if a version or group that it leaves out may be filled in. */
+  readonly written: string | undefined;
+  readonly onEnd: (outcome: string) => void;
+}
+
+export function workbench(setup: Setup, traffic: Traffic, catalog: readonly CatalogEntry[], tour?: Tour): HTMLElement {
+  let selected: Selection = '*';
+  let isTouring = true;
   const heading = h('div');
+  const providers = h('div', { class: 'providers', role: 'group', 'aria-label': 'Providers' });
   const feed = feedView();
   const result = resultView(traffic);
   const waterfall = waterfallView(traffic, inspect);
-  const request = requestView({ url, examples: tour?.examples ?? {}, call: (...given) => inspect(call(...given)) });
-  const services = servicesView(definitionsOf(description), description.untyped, (selection) => {
-    history.replaceState(null, '', `#${encodeURI(idOf(selection))}`);
-    select(selection);
-    request.focus();
-  });
+  const request = requestView({ url: setup.bridge, examples: tour?.examples ?? {}, call: submit });
+  const services = servicesView(catalog, setup.problem, pick);
+  const past = new History(tour ? 'the demo' : setup.address);
+  const pastCalls = historyView(past, recall);
   // On a narrow screen the list of methods folds away behind this.
   const menu = h('button', { type: 'button', class: 'plain menu', 'aria-controls': services.element.id }, 'Methods');
   menu.onclick = () => (menu.ariaExpanded = `${menu.ariaExpanded !== 'true'}`);
@@ -40,21 +56,67 @@ export function workbench(url: string, traffic: Traffic, description: Descriptio
     waterfall.mark(exchange);
   }
 
+  const selectionWith = (id: string): Selection | undefined => services.selections.find((it) => idOf(it) === id);
+
   function select(selection: Selection): void {
+    selected = selection;
     menu.ariaExpanded = 'false';
+    const { offer, definition } = services.serviceOf(selection) ?? {};
     fill(heading, ...headingOf(selection));
+    fill(providers, ...(setup.offers && (offer ?? definition) ? providersOf(offer) : []));
     services.mark(selection);
     request.show(selection);
     inspect(traffic.exchanges.find(({ target }) => target === selection));
   }
 
-  function call(target: Target, values: unknown[], options: CallOptions): Exchange {
+  function pick(selection: Selection): void {
+    history.replaceState(null, '', `#${encodeURI(idOf(selection))}`);
+    select(selection);
+    request.focus();
+  }
+
+  function recall({ selection: id, service, method, drafts }: PastCall, again: boolean): void {
+    const selection = selectionWith(id);
+    if (!selection) return pastCalls.warn(`${service} no longer lists ${method}.`);
+    (again ? select : pick)(selection);
+    if (!request.restore(drafts)) pastCalls.warn(`The parameters of ${method} have changed.`);
+    else if (again) request.submit();
+  }
+
+  function submit(times: number, target: Target, values: unknown[], options: CallOptions): void {
+    const record = {
+      selection: idOf(selected),
+      service: serviceKey(target.service),
+      method: target.name,
+      drafts: request.drafts(),
+      time: Date.now(),
+    };
+    if (!isTouring && !past.add(record)) pastCalls.warn('This call is too large to keep.');
+    // What was picked from the offers names its version and group, even where it has none.
+    const isLoose =
+      serviceKey(target.service) !== services.serviceOf(selected)?.key || !services.serviceOf(selected)?.offer;
+    const written = isLoose ? record.service : undefined;
+    for (let left = times; left > 0; left--)
+      call({ target, values, options, written, onEnd: (code) => past.end(record, code) });
+  }
+
+  function call(attempt: Attempt, tried: readonly string[] = []): void {
+    const { target, values, options, written, onEnd } = attempt;
     const args = target.definition.parameters.map((type, index) => {
       const shape = shapeOf(type);
       return shape.kind === 'callback' ? feed.listener(shape, values[index] as Record<string, unknown>) : values[index];
     });
-    const again = (): void => inspect(call(target, values, options));
-    return traffic.call(target, args, { ...options, onListenerLost: (error) => feed.lost(target.name, error, again) });
+    const as = (service: ServiceId): Attempt => ({ ...attempt, target: { ...target, service } });
+    const onListenerLost: CallOptions['onListenerLost'] = (error) => feed.lost(target.name, error, () => call(attempt));
+    const exchange = traffic.call(target, args, { ...options, onListenerLost }, (error) => {
+      const keys = [...tried, serviceKey(target.service)];
+      const offered = error && written && onlyFit(written, variantsIn(error, target.service.name));
+      if (offered && !keys.includes(serviceKey(offered))) call(as(offered), keys);
+      else onEnd(error?.code ?? 'ok');
+    });
+    exchange.isRedirected = tried.length > 0;
+    exchange.callAs = (service) => call({ ...as(service), written: undefined, onEnd() {} });
+    inspect(exchange);
   }
 
   addEventListener('keydown', (event) => {
@@ -68,11 +130,13 @@ export function workbench(url: string, traffic: Traffic, description: Descriptio
 
   const { selections } = services;
   for (const id of tour?.calls ?? []) {
-    select(selections.find((selection) => idOf(selection) === id)!);
+    select(selectionWith(id)!);
     request.submit();
   }
+  isTouring = false;
   select(selections.find((selection) => `#${encodeURI(idOf(selection))}` === location.hash) ?? selections[0] ?? '*');
 
   const panels = [request, result, waterfall, feed].map(({ element }) => element);
-  return h('div', 'workbench', services.element, h('main', {}, h('div', 'signature', heading, menu), ...panels));
+  const side = h('div', 'side', services.element, pastCalls.element);
+  return h('div', 'workbench', side, h('main', {}, h('div', 'signature', heading, providers, menu), ...panels));
 }

@@ -1,6 +1,6 @@
 import { setupWorker } from 'msw/browser';
+import { openShop } from '../../bridge/cli/console/shop/shop.ts';
 import { mockBridge, mockService } from '../../client/msw/index.ts';
-import { openShop } from './shop.ts';
 
 /** Has msw answer for a bridge at `url`, with the shop behind it. */
 export async function mockShop(url: string): Promise<void> {

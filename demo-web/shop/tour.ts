@@ -1,5 +1,5 @@
+import { FIRST_ORDER } from '../../bridge/cli/console/shop/shop.ts';
 import type { Tour } from '../console/workbench.ts';
-import { FIRST_ORDER } from './shop.ts';
 
 const ORDERS = 'shop.OrderService:1.0.0';
 const CATALOG = 'shop.CatalogService';

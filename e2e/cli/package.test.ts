@@ -1,10 +1,15 @@
+// One file with several suites, so that the package is packed once.
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { installedConsoleSuite } from '../console/installed.suite.ts';
+import { startSpringShop } from '../spring-boot/shop.ts';
+import { describeWith } from '../support/needs.ts';
 import { Child, run } from '../support/process.ts';
 import { temporaryDirectory } from '../support/temporary.ts';
 import { addressFrom, ROOT } from './command.ts';
+import { commonJsSuite } from './commonjs.suite.ts';
 
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const entryPoints = Object.keys(manifest.exports)
@@ -45,13 +50,19 @@ function copyOfSources() {
   return copy;
 }
 
+async function pack() {
+  const copy = copyOfSources();
+  symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
+  await run('npm', ['pack'], { cwd: copy });
+  return join(copy, `${manifest.name}-${manifest.version}.tgz`);
+}
+
+let packed, shop;
+const springShop = () => (shop ??= startSpringShop());
+afterAll(async () => (await shop)?.kill());
+
 const sources = {
-  async tarball() {
-    const copy = copyOfSources();
-    symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
-    await run('npm', ['pack'], { cwd: copy });
-    return join(copy, `${manifest.name}-${manifest.version}.tgz`);
-  },
+  tarball: () => (packed ??= pack()),
   async 'git URL'() {
     const copy = copyOfSources();
     const settings = ['user.name=test', 'user.email=test@localhost', 'commit.gpgsign=false'].flatMap((it) => [
@@ -69,6 +80,13 @@ describe.each(Object.keys(sources))('installed from a %s', (kind) => {
   const bin = join(cwd, 'node_modules/.bin/dubbo-ws');
   const installed = join(cwd, 'node_modules/dubbo-ws');
   const write = (name, text) => writeFileSync(join(cwd, name), text);
+
+  /** The two packages that a user brings. */
+  function addPeers() {
+    mkdirSync(join(cwd, 'node_modules/@types'), { recursive: true });
+    for (const name of ['msw', '@types/node'].filter((it) => !existsSync(join(cwd, 'node_modules', it))))
+      symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name), 'junction');
+  }
 
   beforeAll(async () => {
     write('package.json', '{ "private": true, "type": "module" }');
@@ -98,10 +116,7 @@ describe.each(Object.keys(sources))('installed from a %s', (kind) => {
   });
 
   test('every entry point imports, and has its types', async () => {
-    // The two packages that a user brings.
-    mkdirSync(join(cwd, 'node_modules/@types'), { recursive: true });
-    for (const name of ['msw', '@types/node'])
-      symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name), 'junction');
+    addPeers();
     write(
       'entries.js',
       entryPoints.map((name) => `console.log(Object.keys(await import('${name}')).length > 0);`).join('\n'),
@@ -114,4 +129,11 @@ describe.each(Object.keys(sources))('installed from a %s', (kind) => {
     const flags = '--strict --noEmit --module nodenext --target es2022 --types node typed.ts'.split(' ');
     expect(await run(join(ROOT, 'node_modules/.bin/tsc'), flags, { cwd })).toBe('');
   });
+
+  if (kind !== 'tarball') return;
+  describe('CommonJS and older tools', () => {
+    beforeAll(addPeers);
+    commonJsSuite(cwd, entryPoints);
+  });
+  describeWith('chromium')('the console', () => installedConsoleSuite(bin, cwd, springShop));
 });

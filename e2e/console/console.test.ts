@@ -5,7 +5,6 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { createBridge } from '../../bridge/index.ts';
-import { servePage } from '../../demo-web/page-server.ts';
 import { launchChromium } from '../support/chromium.ts';
 import { startJava } from '../support/java.ts';
 import { buildApiJar } from '../support/java-build.ts';
@@ -25,7 +24,7 @@ function runCopied(code, print) {
   const file = join(temporaryDirectory(), 'copied.mts');
   const local = code
     .replace("'dubbo-ws'", `'${source('client/node.ts')}'`)
-    .replace('./services.ts', source('demo-web/shop/services.ts'));
+    .replace('./services.ts', source('bridge/cli/console/shop/services.ts'));
   writeFileSync(file, `${local}console.log(String(${print}));`);
   return run(process.execPath, ['--import', 'tsx', file], { timeout: 50_000 });
 }
@@ -135,6 +134,27 @@ describeWith('chromium')('the console', () => {
       const id = BigInt(/^\d+/.exec(rows[0]!)![0]).toString(16).padStart(16, '0');
       expect(shown.slice(0, 4).join('').replaceAll(' ', '')).toBe(`dabbc200${id}`);
       await ui.page.getByRole('radio', { name: 'Value' }).check();
+    });
+
+    test('keeps calls over a reload, and runs one again as it was', async () => {
+      const history = ui.panel('History');
+      await history.getByRole('button', { name: 'Clear' }).click();
+      await ui.pick('stock(String)');
+      await ui.call({ sku: '"assam"', 'Timeout, ms': '20000' });
+      await ui.call({ sku: '"coffee"', 'Timeout, ms': '' });
+      await ui.pick('prices()');
+      await ui.call();
+      await ui.page.reload();
+      await soon(() => ui.history()).toEqual(['prices() good', 'stock("coffee") bad', 'stock("assam") good']);
+
+      await history.getByRole('button', { name: 'Run stock again' }).last().click();
+      expect([await ui.outcome(), await ui.rows()]).toEqual(['ok', ['result 3 int']]);
+      expect(await ui.field('Timeout, ms').inputValue()).toBe('20000');
+      expect(await ui.history()).toEqual(['stock("assam") good', 'prices() good', 'stock("coffee") bad']);
+
+      await history.getByRole('button', { name: 'stock("coffee")' }).click();
+      expect(await ui.field('sku').inputValue()).toBe('"coffee"');
+      expect((await ui.history())[0]).toBe('stock("assam") good');
     });
 
     test('follows the colour scheme until told otherwise, and fits a phone', async () => {
@@ -270,10 +290,10 @@ describeWith('chromium')('the console', () => {
         authenticate,
       });
       const { url } = await bridge.listen({ port: 0 });
-      const site = await servePage({ bridge: url, backend: 'own' }, await freePort());
-      onTestFinished(() => site.close());
+      const site = npmStart(url);
+      onTestFinished(() => void site.kill());
       onTestFinished(() => bridge.close());
-      await ui.page.goto(site.resolvedUrls!.local[0]!);
+      await ui.page.goto((await addressesOf(site)).Console!);
       await ui.page.getByLabel('Token').fill('sesame');
       await ui.page.keyboard.press('Enter');
 

@@ -65,6 +65,24 @@ export class ConsolePage {
     return this.panel('Result').locator('.row').evaluateAll(cells);
   }
 
+  /** Each as `method(arguments) good` or `bad`. */
+  history(): Promise<string[]> {
+    const cells = (rows: Element[]): string[] =>
+      rows.map((row) => `${row.querySelector('.line')?.textContent} ${row.classList[1]}`);
+    return this.panel('History').locator('.past').evaluateAll(cells);
+  }
+
+  /** The headings in the list of methods. */
+  async services(): Promise<string[]> {
+    const headings = this.page.getByRole('navigation').getByRole('heading');
+    await headings.first().waitFor();
+    return (await headings.allInnerTexts()).map((text) => text.replace(/\s+/g, ' ').trim());
+  }
+
+  async providers(): Promise<string[]> {
+    return (await this.page.getByRole('group', { name: 'Providers' }).innerText()).split('\n');
+  }
+
   async copied(): Promise<string> {
     await this.page.getByRole('button', { name: 'Copy as TypeScript' }).click();
     await this.page.getByText('Copied', { exact: true }).waitFor();

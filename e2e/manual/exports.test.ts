@@ -50,7 +50,7 @@ const builders = `
 
 test('the package has these entry points', () => {
   const { exports } = JSON.parse(read(new URL('package.json', ROOT)));
-  const files = JSON.stringify(exports).match(/(?<=dist\/)[\w/]+/g);
+  const files = [...new Set(JSON.stringify(exports).match(/(?<=dist\/(browser\/)?)(?!browser)[\w/]+/g))];
   expect(files.sort()).toEqual(Object.keys(entryPoints).sort());
   expect(files.filter((file) => !existsSync(new URL(`${file}.ts`, ROOT)))).toEqual([]);
 });

@@ -37,6 +37,7 @@ export function editor({ draft, name, caption, type, initial }: EditorOptions): 
   const input = h('textarea', {
     id,
     rows: 1,
+    'data-draft': draft,
     spellcheck: 'false',
     autocapitalize: 'off',
     'aria-describedby': problems.id,

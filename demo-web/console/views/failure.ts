@@ -4,8 +4,6 @@ import { any } from '../../../shared/types/any.ts';
 import { h } from '../dom.ts';
 import { valueTree } from './value-tree.ts';
 
-const VERSIONS = 'If the service has a version or group, name it: --expose group/com.example.Service:1.0.0';
-
 const explanations: Record<ErrorCode, [title: string, advice: string]> = {
   invalid_argument: ['The call was not sent', 'An argument or an option does not fit its type.'],
   unauthenticated: ['The bridge wants to know who you are', 'The token is missing, wrong or expired.'],
@@ -13,7 +11,7 @@ const explanations: Record<ErrorCode, [title: string, advice: string]> = {
     'This is not allowed',
     'The bridge passes only what is exposed. See --expose, and --allow-class for a class.',
   ],
-  not_found: ['There is no such method', `Check the method and its parameter types. ${VERSIONS}`],
+  not_found: ['There is no such method', 'Check the version, the group, the method and its parameter types.'],
   no_provider: ['Nobody provides this service', 'Check that a provider is registered with this version and group.'],
   unavailable: ['It cannot be reached', 'Check that it is running, and its address. The terminal has the details.'],
   overloaded: [
@@ -24,7 +22,10 @@ const explanations: Record<ErrorCode, [title: string, advice: string]> = {
   timeout: ['No answer in time', 'Raise the timeout, or find out what holds the provider up.'],
   cancelled: ['You stopped waiting', 'Dubbo has no way to stop a method that is running.'],
   connection_lost: ['The connection broke', 'The console connects again by itself, but never repeats a call.'],
-  bad_request: ['The request was not understood', `Compare the method and its types with the provider’s. ${VERSIONS}`],
+  bad_request: [
+    'The request was not understood',
+    'Compare the version, the group, the method and its types with the provider’s.',
+  ],
   bad_response: [
     'The answer could not be read',
     'The provider’s classes may differ from the definition. Generate it again.',
@@ -34,9 +35,11 @@ const explanations: Record<ErrorCode, [title: string, advice: string]> = {
   closed: ['The client is closed', 'Reload the page.'],
 };
 
+const WRONG_VARIANT = ['There is no such version or group', 'Choose one of those on offer.'] as const;
+
 /** What went wrong, what that means for the call, and what to try. `wire` gives an exception's fields their types. */
-export function failureView(error: DubboError, wire?: Tree): HTMLElement {
-  const [title, advice] = explanations[error.code];
+export function failureView(error: DubboError, wire?: Tree, hasVariants = false): HTMLElement {
+  const [title, advice] = hasVariants ? WRONG_VARIANT : explanations[error.code];
   const causes: HTMLElement[] = [];
   for (let { cause } = error; cause instanceof Error && causes.length < 8; { cause } = cause) {
     const javaClass = cause instanceof DubboError && cause.javaClass;

@@ -1,6 +1,7 @@
+import type { Offer } from '../../../shared/description.ts';
 import { serviceKey } from '../../../shared/service.ts';
 import { type Child, h } from '../dom.ts';
-import { typeLabel } from '../format.ts';
+import { count, typeLabel } from '../format.ts';
 import { parameterName } from './arguments.ts';
 import type { Selection } from './services.ts';
 
@@ -8,8 +9,8 @@ import type { Selection } from './services.ts';
 export function headingOf(selection: Selection): Child[] {
   if (typeof selection === 'string') {
     return [
-      h('p', 'hint', 'The bridge has no types for this. Give it some with --api.'),
-      h('h1', {}, h('b', {}, selection)),
+      h('p', 'hint', 'No types are known for this. Write them below, or give its jar with --api.'),
+      h('h1', {}, h('b', {}, selection === '*' ? 'Any service' : selection)),
     ];
   }
   const { service, name, definition } = selection;
@@ -23,4 +24,12 @@ export function headingOf(selection: Selection): Child[] {
     h('p', 'hint', serviceKey(service), ...traits.map((trait) => trait && h('span', 'badge', trait))),
     h('h1', {}, h('span', 'type', typeLabel(definition.result)), ' ', h('b', {}, name), '(', ...parameters, ')'),
   ];
+}
+
+/** Who provides the selected service. With no offer, nobody does. */
+export function providersOf(offer: Offer | undefined): Child[] {
+  if (!offer) return [h('span', 'badge bad', 'no provider')];
+  const { applications = [], providers = [] } = offer;
+  const title = count(offer.count, 'provider') + (applications.length ? ` in ${applications.join(', ')}` : '');
+  return [h('span', 'badge good', title), h('ul', {}, ...providers.map((address) => h('li', {}, address)))];
 }

@@ -12,13 +12,19 @@ export interface RequestOptions {
   /** Arguments to start from in place of samples, by target id. */
   readonly examples: Readonly<Record<string, readonly string[]>>;
   /** In `values`, a callback stands as its replies. */
-  readonly call: (target: Target, values: unknown[], options: CallOptions) => void;
+  readonly call: (times: number, target: Target, values: unknown[], options: CallOptions) => void;
 }
+
+/** What each field of the form holds, in their order. */
+export type Drafts = [field: string, text: string][];
 
 export interface RequestView {
   readonly element: HTMLElement;
   /** A string is an entry of `expose` that has no definition. */
   show(selection: Target | string): void;
+  drafts(): Drafts;
+  /** Fills the form for the selection that is shown. Gives false if that lacks one of the fields. */
+  restore(drafts: Drafts): boolean;
   submit(): void;
   focus(): void;
 }
@@ -30,7 +36,13 @@ export function requestView({ url, examples, call }: RequestOptions): RequestVie
   const fields = h('div', 'fields');
   const notice = h('span', { class: 'hint', role: 'status' });
   const times = h('input', { type: 'number', min: 1, max: 200, value: 1, required: true });
-  const timeout = h('input', { type: 'number', min: 1, max: MAX_TIMEOUT, placeholder: 'default' });
+  const timeout = h('input', {
+    type: 'number',
+    min: 1,
+    max: MAX_TIMEOUT,
+    placeholder: 'default',
+    'data-draft': 'timeout',
+  });
   const type = j.nonNull(j.map(j.string, j.nonNull(j.string)));
   const attachments = editor({
     draft: 'attachments',
@@ -75,7 +87,7 @@ export function requestView({ url, examples, call }: RequestOptions): RequestVie
   function submit(event?: Event): void {
     event?.preventDefault();
     const request = collect();
-    for (let left = times.valueAsNumber; request && left > 0; left--) call(...request);
+    if (request) call(times.valueAsNumber, ...request);
   }
 
   async function copy(): Promise<void> {
@@ -108,6 +120,8 @@ export function requestView({ url, examples, call }: RequestOptions): RequestVie
     ),
   );
 
+  const inputs = (): HTMLInputElement[] => [...form.querySelectorAll<HTMLInputElement>('[data-draft]')];
+
   return {
     element: panel('Request', [notice, button('Copy as TypeScript', copy)], form),
     show(selection) {
@@ -115,8 +129,24 @@ export function requestView({ url, examples, call }: RequestOptions): RequestVie
       fill(address);
       return edit(selection);
     },
+    drafts: () => inputs().map(({ dataset, value }) => [dataset.draft!, value]),
+    restore(drafts) {
+      times.value = '1';
+      // A field for a signature brings forth those for its arguments, so each is looked for in its turn.
+      const isWhole = drafts.every(([field, text]) => {
+        const input = inputs().find(({ dataset }) => dataset.draft === field);
+        if (input) Object.assign(input, { value: text }).dispatchEvent(new Event('input'));
+        return input;
+      });
+      extras.open = drafts.some(([field, text]) => field === 'attachments' && text !== '{}');
+      return isWhole && inputs().length === drafts.length;
+    },
     submit,
-    focus: () => form.querySelector<HTMLElement>('.address input, .fields textarea, .primary')?.focus(),
+    focus() {
+      const stops = [...form.querySelectorAll<HTMLInputElement>('.address input, .fields textarea, .primary')];
+      // A service that is filled in is seldom what one came to change.
+      stops.find(({ dataset, value }) => dataset.draft !== 'service' || !/[^.]$/.test(value))?.focus();
+    },
   };
 }
 
@@ -126,7 +156,13 @@ function addressFields(exposed: string, onChange: (target: Target | undefined) =
   const problem = h('ul', { class: 'problems', 'aria-live': 'polite' });
 
   function field(name: string, initial: string, placeholder: string): HTMLInputElement {
-    const input = h('input', { placeholder, required: true, spellcheck: 'false', autocapitalize: 'off' });
+    const input = h('input', {
+      placeholder,
+      'data-draft': name,
+      required: true,
+      spellcheck: 'false',
+      autocapitalize: 'off',
+    });
     input.value = sessionStorage.getItem(`${exposed}/${name}`) ?? initial;
     input.oninput = () => {
       sessionStorage.setItem(`${exposed}/${name}`, input.value);

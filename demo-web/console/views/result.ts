@@ -1,6 +1,8 @@
+import { variantsIn } from '../../../bridge/support/variants.ts';
 import { j } from '../../../client/index.ts';
 import { toJson } from '../../../client/json/index.ts';
 import { messageOf } from '../../../shared/errors.ts';
+import { serviceKey } from '../../../shared/service.ts';
 import { readResult } from '../../../shared/wire/response.ts';
 import { button, type Child, fill, h, hint, panel } from '../dom.ts';
 import { duration } from '../format.ts';
@@ -73,18 +75,31 @@ export function resultView(traffic: Traffic): ResultView {
   };
 }
 
-function outcomeOf({ target: { definition }, outcome, response, attachments, cancel }: Exchange): Child[] {
+function outcomeOf(exchange: Exchange): Child[] {
+  const {
+    target: { definition, service },
+    outcome,
+    response,
+    attachments,
+    cancel,
+    callAs,
+    isRedirected,
+  } = exchange;
   if (!outcome) return [h('p', 'empty', 'Waiting for the answer.', button('Cancel', cancel, 'plain'))];
   const { value, error } = outcome;
   if (!error && definition.oneWay) return [h('p', 'empty', 'Sent. Nothing comes back from a one-way call.')];
   // Every reply has this one.
   const { dubbo: _, ...others } = attachments ?? {};
   const consequence = error && consequenceOf(error);
+  const variants = error ? variantsIn(error, service.name) : [];
   return [
+    isRedirected && hint(`Called ${serviceKey(service)}, the only one on offer.`),
     error
-      ? failureView(error, wireOf(response))
+      ? failureView(error, wireOf(response), variants.length > 0)
       : valueTree('result', { value, type: definition.result, wire: wireOf(response) }),
     consequence && h('p', 'consequence', consequence),
+    variants.length > 0 &&
+      h('div', 'variants', ...variants.map((it) => button(`Call ${serviceKey(it)}`, () => callAs?.(it), 'plain'))),
     Object.keys(others).length > 0 && valueTree('attachments', { value: others, type: j.map(j.string, j.any) }),
   ];
 }

@@ -1,9 +1,9 @@
-import type { ServiceDefinition } from '../../../shared/service.ts';
+import { type CatalogEntry } from '../../../bridge/cli/call/catalog.ts';
 import { fill, h, walkWithArrows } from '../dom.ts';
 import { simpleName, typeLabel } from '../format.ts';
 import { type Target, targetsOf } from '../target.ts';
 
-/** A method, or an entry of `expose` that has no definition. */
+/** A method with its types, or what has none, written as in `expose`. */
 export type Selection = Target | string;
 
 export const idOf = (selection: Selection): string => (typeof selection === 'string' ? selection : selection.id);
@@ -11,39 +11,57 @@ export const idOf = (selection: Selection): string => (typeof selection === 'str
 export interface ServicesView {
   readonly element: HTMLElement;
   readonly selections: readonly Selection[];
+  serviceOf(selection: Selection): CatalogEntry | undefined;
   mark(selection: Selection): void;
   focus(): void;
 }
 
+function selectionsOf({ key, definition, methods }: CatalogEntry): Selection[] {
+  if (definition) return targetsOf(definition);
+  return methods?.length ? methods.map((method) => `${key}#${method}`) : [key];
+}
+
+function labelOf(selection: Selection, { methods, offer }: CatalogEntry): [name: string, rest: string] {
+  if (typeof selection !== 'string')
+    return [selection.name, `(${selection.definition.parameters.map(typeLabel).join(', ')})`];
+  if (methods?.length) return [selection.split('#')[1]!, '(…)'];
+  if (offer) return ['', 'Write a method…'];
+  return selection === '*' ? ['', 'Write a service…'] : [selection, ''];
+}
+
+/** `problem` says why some may be missing. */
 export function servicesView(
-  services: readonly ServiceDefinition[],
-  untyped: readonly string[],
+  catalog: readonly CatalogEntry[],
+  problem: string | undefined,
   onPick: (selection: Selection) => void,
 ): ServicesView {
   const buttons = new Map<Selection, HTMLElement>();
+  const owners = new Map<Selection, CatalogEntry>();
 
-  function group(title: string, detail: string, selections: readonly Selection[]): (words: string[]) => Node | false {
+  function add(entry: CatalogEntry): Selection[] {
+    const selections = selectionsOf(entry);
     for (const selection of selections) {
-      const [name, rest] =
-        typeof selection === 'string'
-          ? [selection, '']
-          : [selection.name, `(${selection.definition.parameters.map(typeLabel).join(', ')})`];
+      const [name, rest] = labelOf(selection, entry);
       const attributes = { type: 'button', title: name + rest, onclick: () => onPick(selection) };
       buttons.set(selection, h('button', attributes, name, h('span', 'null', rest)));
+      owners.set(selection, entry);
     }
-    return (words) => {
+    return selections;
+  }
+
+  const group =
+    (title: string, detail: string, selections: readonly Selection[]) =>
+    (words: string[]): Node | false => {
       const found = selections.filter((it) => words.every((word) => idOf(it).toLowerCase().includes(word)));
       const heading = h('h2', {}, title, h('span', 'hint', detail));
       return found.length > 0 && h('div', 'service', heading, ...found.map((it) => buttons.get(it)));
     };
-  }
 
-  const groups = [
-    ...services.map((it) =>
-      group(simpleName(it.name), [it.group, it.version].filter(Boolean).join(' '), targetsOf(it)),
-    ),
-    group('No definition', '', untyped),
-  ];
+  const groups = catalog.flatMap((entry) => {
+    const id = entry.offer ?? entry.definition;
+    return id ? group(simpleName(id.name), [id.group, id.version].filter(Boolean).join(' '), add(entry)) : [];
+  });
+  groups.push(group('No definition', '', catalog.filter((it) => !it.offer && !it.definition).flatMap(add)));
   const list = h('div', 'list');
   const filter = h('input', {
     type: 'search',
@@ -61,7 +79,12 @@ export function servicesView(
 
   function draw(): void {
     const found = groups.map((matching) => matching(filter.value.toLowerCase().split(/\s+/)));
-    fill(list, ...found, !found.some(Boolean) && h('p', 'empty', 'No method matches.'));
+    fill(
+      list,
+      !!problem && h('p', 'problem', problem),
+      ...found,
+      !found.some(Boolean) && h('p', 'empty', 'No method matches.'),
+    );
   }
 
   draw();
@@ -71,6 +94,7 @@ export function servicesView(
   return {
     element,
     selections: [...buttons.keys()],
+    serviceOf: (selection) => owners.get(selection),
     mark(selection) {
       for (const [candidate, button] of buttons) button.ariaCurrent = `${candidate === selection}`;
     },

@@ -1,5 +1,5 @@
+import type { Setup } from '../../../bridge/cli/console/setup.ts';
 import type { ConnectionState } from '../../../client/index.ts';
-import type { Setup } from '../../setup.ts';
 import { button, h } from '../dom.ts';
 
 const states: Record<ConnectionState, [label: string, style: string]> = {
@@ -10,7 +10,7 @@ const states: Record<ConnectionState, [label: string, style: string]> = {
   closed: ['Not connected', 'bad'],
 };
 
-const backends = { shop: 'demo provider', mock: 'mocked by msw', own: '' };
+const backends = { shop: 'demo provider', mock: 'mocked by msw', own: '', bridge: 'bridge' };
 
 function themeSwitch(): HTMLElement {
   const root = document.documentElement.style;
@@ -29,7 +29,7 @@ export interface TopBar {
   readonly showState: (state: ConnectionState) => void;
 }
 
-export function topBar({ bridge, backend }: Setup): TopBar {
+export function topBar({ address, backend }: Setup): TopBar {
   const state = h('span', { role: 'status', 'aria-label': 'Connection' });
   return {
     element: h(
@@ -37,7 +37,12 @@ export function topBar({ bridge, backend }: Setup): TopBar {
       'top',
       h('img', { src: new URL('../icon.svg', import.meta.url).href, alt: '' }),
       h('span', 'brand', 'dubbo-ws ', h('span', 'null', 'console')),
-      h('span', 'where', !!backends[backend] && h('span', 'badge', backends[backend]), backend !== 'mock' && bridge),
+      h(
+        'span',
+        'where',
+        !!backends[backend] && h('span', 'badge', backends[backend]),
+        h('span', { title: address }, address),
+      ),
       state,
       themeSwitch(),
     ),

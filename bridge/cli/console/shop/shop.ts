@@ -1,6 +1,6 @@
 // The shop itself. It uses nothing of Node's, so the same code runs in the provider and, behind msw, in the page.
-import { DubboError, type Implementation, type Input, type ServiceDefinition } from '../../client/index.ts';
-import type { Methods } from '../../shared/types/methods.ts';
+import { DubboError, type Implementation, type Input, type ServiceDefinition } from '../../../../client/index.ts';
+import type { Methods } from '../../../../shared/types/methods.ts';
 import { CatalogService, type Order, OrderService, SalesFeed } from './services.ts';
 
 type StoredOrder = NonNullable<Input<typeof Order>>;

@@ -1,5 +1,5 @@
 // The API of a small tea shop, for a console that has no provider of your own to show.
-import { defineService, j } from '../../client/index.ts';
+import { defineService, j } from '../../../../client/index.ts';
 
 const Status = j.enum('shop.Status', ['NEW', 'PAID', 'SHIPPED', 'DELIVERED']);
 const Customer = j.object('shop.Customer', { id: j.long, name: j.string });
