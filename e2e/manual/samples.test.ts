@@ -5,7 +5,8 @@ import { expect, test } from 'vitest';
 import { run } from '../support/process.ts';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)]
+const READMES = ['README.md', 'README.zh-CN.md'];
+const pages = [...READMES, ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)]
   .filter((path) => path.endsWith('.md'))
   .map((path) => ({ path, text: readFileSync(join(ROOT, path), 'utf8') }));
 
@@ -14,7 +15,8 @@ test('every TypeScript sample in the manual compiles against the built package',
   const directory = join(ROOT, 'e2e/.cache/samples');
   rmSync(directory, { recursive: true, force: true });
   let count = 0;
-  for (const { path, text } of pages) {
+  // The guide's samples need its generated file, and guide.suite.ts compiles them in its project.
+  for (const { path, text } of pages.filter((it) => it.path !== 'docs/guide.md')) {
     const folder = join(directory, basename(path, '.md'));
     mkdirSync(folder, { recursive: true });
     for (const { 1: code, index } of text.matchAll(/^```(?:ts|typescript)\n(.*?)^```/gms)) {
@@ -58,11 +60,12 @@ test.each(pages)('the links in $path lead somewhere', ({ path, text }) => {
   expect(broken.map(([link]) => link)).toEqual([]);
 });
 
-test('the README lists every page', () => {
+test.each(READMES)('%s lists every page', (readme) => {
+  const { text } = pages.find(({ path }) => path === readme);
   expect(
     pages
-      .slice(1)
-      .filter(({ path }) => !pages[0].text.includes(`(${path})`))
+      .slice(READMES.length)
+      .filter(({ path }) => !text.includes(`(${path})`))
       .map(({ path }) => path),
   ).toEqual([]);
 });
