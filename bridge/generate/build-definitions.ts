@@ -1,4 +1,5 @@
 // An API as live definitions: what the file that `print.ts` writes would export.
+import type { ConstrainedType } from '../../shared/constraints.ts';
 import * as j from '../../shared/j.ts';
 import { defineService, type ServiceDefinition } from '../../shared/service.ts';
 import type { AnyType } from '../../shared/types/java-type.ts';
@@ -11,7 +12,12 @@ type Scope = ReadonlyMap<string, AnyType>;
 export function buildDefinitions({ services, types }: Api): ServiceDefinition[] {
   const instances = new Map<string, { args: readonly AnyType[]; type: AnyType }[]>();
 
-  function build(use: Use, scope?: Scope): AnyType {
+  function build(use: Use, scope?: Scope): ConstrainedType {
+    const type = buildUnconstrained(use, scope);
+    return use.constraints ? { ...type, constraints: use.constraints } : type;
+  }
+
+  function buildUnconstrained(use: Use, scope?: Scope): AnyType {
     switch (use.kind) {
       case 'any':
         return j.any;

@@ -69,6 +69,13 @@ export class ClassInput {
     return new Map(this.table(() => [this.text(this.u2()), this.#take(this.#take(4).readUInt32BE())] as const));
   }
 
+  /** The attributes of a method's `Code` attribute, which follow its instructions and its exception table. */
+  attributesOfCode(code: Buffer): Attributes {
+    const handlers = 8 + code.readUInt32BE(4);
+    this.#position = code.byteOffset - this.#bytes.byteOffset + handlers + 2 + 8 * code.readUInt16BE(handlers);
+    return this.attributes();
+  }
+
   className(index: number): string {
     return this.text(this.#bytes.readUInt16BE(this.#constant(index, CLASS))).replaceAll('/', '.');
   }
@@ -104,10 +111,6 @@ export class ClassInput {
       name: this.text(this.#bytes.readUInt16BE(pair)),
       descriptor: this.text(this.#bytes.readUInt16BE(pair + 2)),
     };
-  }
-
-  hasText(pattern: RegExp): boolean {
-    return this.#constants.some((start, index) => this.#bytes[start] === UTF8 && pattern.test(this.text(index)));
   }
 
   #anyConstant(index: number): [tag: number, start: number] {

@@ -1,8 +1,21 @@
 // Java's declarations, as class files and published definitions both state them.
+import type { Constraint } from '../../shared/constraints.ts';
 import type { Instruction } from './bytecode.ts';
+import type { Javadoc } from './javadoc.ts';
 
 /** A use of a type. A primitive counts as a class, and a wildcard as its upper bound. */
-export type TypeRef = ClassRef | { kind: 'array'; element: TypeRef } | { kind: 'variable'; name: string };
+export type TypeRef = (ClassRef | { kind: 'array'; element: TypeRef } | { kind: 'variable'; name: string }) &
+  Constrained;
+
+export interface Constrained {
+  constraints?: readonly Constraint[];
+}
+
+/** What a declaration says to the people who use it. */
+export interface Documented {
+  deprecated?: boolean | undefined;
+  doc?: Javadoc | undefined;
+}
 
 export interface ClassRef {
   kind: 'class';
@@ -16,12 +29,13 @@ export interface TypeParameter {
   bound: TypeRef;
 }
 
-export interface JavaField {
+export const notesOf = ({ deprecated, doc }: Documented = {}): Documented => ({ deprecated, doc });
+
+export interface JavaField extends Documented {
   name: string;
   type: TypeRef;
   /** As Java sees it at run time, whatever a subclass makes of its type variable. */
   erasedType?: string;
-  deprecated?: boolean;
 }
 
 export interface MethodBody {
@@ -29,9 +43,10 @@ export interface MethodBody {
   descriptor: string;
   isPublic: boolean;
   instructions(): Instruction[];
+  parameterNames(): string[] | undefined;
 }
 
-export interface JavaMethod {
+export interface JavaMethod extends Documented {
   name: string;
   typeParameters: readonly TypeParameter[];
   parameters: readonly TypeRef[];
@@ -40,10 +55,9 @@ export interface JavaMethod {
   erasedResult?: string;
   parameterNames?: readonly string[] | undefined;
   result: TypeRef;
-  deprecated?: boolean;
 }
 
-export interface JavaClass {
+export interface JavaClass extends Documented {
   name: string;
   kind: 'class' | 'abstract' | 'interface' | 'enum';
   typeParameters: readonly TypeParameter[];
@@ -54,7 +68,6 @@ export interface JavaClass {
   /** The instance methods of an interface. */
   methods: readonly JavaMethod[];
   constants: readonly string[];
-  deprecated?: boolean;
   /** Its own methods and constructors, where the source has their code. */
   bodies?: () => readonly MethodBody[];
   /** Why the source cannot tell what its values look like. */
@@ -77,8 +90,11 @@ export type Bindings = ReadonlyMap<string, TypeRef>;
 
 /** A variable that has no binding belongs to an enclosing class, and could be anything. */
 export function substitute(type: TypeRef, bindings: Bindings): TypeRef {
-  if (type.kind === 'variable') return bindings.get(type.name) ?? OBJECT;
-  if (type.kind === 'array') return { kind: 'array', element: substitute(type.element, bindings) };
+  if (type.kind === 'variable') {
+    const { constraints } = type;
+    return { ...(bindings.get(type.name) ?? OBJECT), ...(constraints && { constraints }) };
+  }
+  if (type.kind === 'array') return { ...type, element: substitute(type.element, bindings) };
   return { ...type, args: type.args.map((arg) => substitute(arg, bindings)) };
 }
 

@@ -2,18 +2,22 @@
 import { simpleName } from './declarations.ts';
 import type { Named } from './model.ts';
 
-const KEYWORDS = `arguments as async await break case catch class const continue debugger default delete do else enum
-  eval export extends false finally for function if implements import in instanceof interface let new null package
-  private protected public return static super switch this throw true try typeof undefined var void while with yield
-  abstract any asserts bigint boolean declare infer intrinsic keyof never number object out readonly string symbol type
-  unique unknown`;
+const KEYWORDS = `arguments await break case catch class const continue debugger default delete do else enum eval export
+  extends false finally for function if implements import in instanceof interface let new null package private protected
+  public return static super switch this throw true try typeof var void while with yield`;
+
+/** A parameter may have one of these names, and a type may not. */
+const TYPE_WORDS = `abstract any as asserts async bigint boolean declare infer intrinsic keyof never number object out
+  readonly string symbol type undefined unique unknown`;
 
 /** What the file itself uses, and what a compiler adds to it for CommonJS. */
-const IN_USE = `j defineService generic JavaType Input Output ListInput LongInput MapInput MapOutput
+const IN_USE = `j dubbo defineService constrained generic JavaType Input Output ListInput LongInput MapInput MapOutput
   Date Map Object Partial Promise Readonly ReadonlyMap ReadonlySet Record ReturnType Uint8Array
-  exports globalThis require __esModule`;
+  exports globalThis module require __esModule`;
 
-const RESERVED: ReadonlySet<string> = new Set(`${KEYWORDS} ${IN_USE}`.split(/\s+/));
+const words = (text: string): ReadonlySet<string> => new Set(text.split(/\s+/));
+const RESERVED = words(`${KEYWORDS} ${TYPE_WORDS} ${IN_USE}`);
+const NO_PARAMETER = words(KEYWORDS);
 
 /** Only the first plane, and letters that JavaScript also takes, so that any compiler target will do. */
 const toIdentifier = (text: string): string =>
@@ -22,14 +26,14 @@ const toIdentifier = (text: string): string =>
 /** Hands out identifiers, each once. */
 export class Scope {
   readonly #taken = new Set<string>();
-  readonly #outer: Scope | undefined;
+  readonly #outer: Pick<Scope, 'has'>;
 
-  constructor(outer?: Scope) {
+  constructor(outer: Pick<Scope, 'has'> = RESERVED) {
     this.#outer = outer;
   }
 
   has(name: string): boolean {
-    return this.#taken.has(name) || (this.#outer ?? RESERVED).has(name);
+    return this.#taken.has(name) || this.#outer.has(name);
   }
 
   claim(wish: string): string {
@@ -38,6 +42,11 @@ export class Scope {
     this.#taken.add(name);
     return name;
   }
+}
+
+export function parameterLabels(names: readonly string[]): string[] {
+  const scope = new Scope(NO_PARAMETER);
+  return names.map((name) => scope.claim(name));
 }
 
 /** Simple names. Those that clash take on their outer classes and packages, from the inside out, until they do not. */

@@ -7,6 +7,7 @@ import type { ServiceDefinition } from '../../shared/service.ts';
 import { validate } from '../support/validate-options.ts';
 import type { Warn } from './declarations.ts';
 import { Include } from './include.ts';
+import type { Form } from './print-export.ts';
 import { printable } from './print-syntax.ts';
 import type { LongAs } from './print-type-uses.ts';
 import type { ReadOptions } from './read-api.ts';
@@ -57,11 +58,19 @@ export async function loadDefinitions(
   return definitions;
 }
 
-/** The text of a TypeScript module with the definitions in jars or in a registry. */
+export interface Generated {
+  /** As TypeScript. */
+  text: string;
+  print: (form: Form) => string;
+  services: number;
+  types: number;
+}
+
+/** A module with the definitions in jars or in a registry. */
 export async function generate(
   sources: readonly string[],
   options: ApiOptions & Omit<ReadOptions, 'isUsed'> & { long?: LongAs | undefined } = {},
-): Promise<{ text: string; services: number; types: number }> {
+): Promise<Generated> {
   const [include, warn] = prepare(options);
   const module = sources.find(isModule);
   if (module) throw new DubboError('invalid_argument', `${module} is neither a jar nor a registry; is --out missing?`);
@@ -72,7 +81,8 @@ export async function generate(
     sources,
     warn,
   );
-  return { text: printApi(api, options.long), services: api.services.length, types: api.types.size };
+  const print = (form: Form): string => printApi(api, form, options.long);
+  return { text: print('typescript'), print, services: api.services.length, types: api.types.size };
 }
 
 const prepare = ({ include, onWarning }: ApiOptions): [Include, Warn] => [

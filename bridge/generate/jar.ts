@@ -1,57 +1,43 @@
-import { readFile, stat } from 'node:fs/promises';
-import { unzipSync } from 'fflate';
 import { DubboError, messageOf } from '../../shared/errors.ts';
+import { type Archive, type Choice, type Entry, MAX_JAR, MIB, openArchive } from './archive.ts';
 import { type ClassFile, readClassFile } from './class-file.ts';
 import type { Warn } from './declarations.ts';
+import { readJavaSources, type SourceClass } from './java-source.ts';
 
+/** A jar, or a folder that is laid out like one. */
 export interface Jar {
   /** The application's own classes come before those of its libraries. */
   classes: ClassFile[];
-  /** The interfaces to take for services when the user names none. */
-  offered: string[];
+  /** Those of its own organisation. An application's API is often one library among many that are not. */
+  own: ClassFile[];
+  /** The XML, YAML and properties beside those, by their names on the class path. */
+  resources: Entry[];
+  sources: SourceClass[];
 }
 
-const MIB = 2 ** 20;
-const MAX_JAR = 1024 * MIB;
-const MAX_CLASS = 16 * MIB;
-/** For all that one file unpacks to, the jars inside it included. */
-const MAX_UNPACKED = 2048 * MIB;
-
-/** Where a Spring Boot jar or a war keeps the application, and its libraries. */
+/** Where a Spring Boot jar or a war keeps the application. */
 const APPLICATION = /^(BOOT|WEB)-INF\/classes\//;
-const LIBRARY = /^(BOOT|WEB)-INF\/lib\/[^/]+\.jar$/;
+
+const LIBRARIES: Choice = { pattern: /^(BOOT|WEB)-INF\/lib\/[^/]+\.jar$/, limit: MAX_JAR };
 /** `META-INF/versions` repeats classes for newer JVMs, with the same API. */
-const CLASS = /^(?!META-INF\/).*(?<!module-info|package-info)\.class$/s;
+const CLASSES: Choice = { pattern: /^(?!META-INF\/).*(?<!module-info|package-info)\.class$/s, limit: 16 * MIB };
+const RESOURCES: Choice = { pattern: /\.(xml|properties|ya?ml)$/, limit: 16 * MIB, mayBeSkipped: true };
+const SOURCES: Choice = { ...RESOURCES, pattern: /\.java$/ };
+
+/** `com.example`, of a class's package or of a Maven group. */
+export const organisationOf = (name: string): string => name.split('.').slice(0, 2).join('.');
 
 export async function readJar(path: string, warn: Warn): Promise<Jar> {
   try {
-    const file = await stat(path);
-    if (!file.isFile()) throw new Error('it is not a file');
-    checkSize('it', file.size, MAX_JAR);
-    return readArchive(await readFile(path), (message) => warn(`${path}: ${message}`));
+    return readArchive(await openArchive(path), (message) => warn(`${path}: ${message}`));
   } catch (cause) {
     const reason = (cause as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : messageOf(cause);
     throw new DubboError('invalid_argument', `cannot read ${path}: ${reason}`, { cause });
   }
 }
 
-function readArchive(archive: Uint8Array, warn: Warn): Jar {
-  let unpacked = 0;
-
-  function unpack(bytes: Uint8Array, pattern: RegExp, limit: number): [string, Uint8Array][] {
-    const files = unzipSync(withoutLaunchScript(bytes), {
-      // fflate inflates into a buffer of the stated size, so an entry gains nothing by stating less than it holds.
-      filter({ name, size, originalSize }) {
-        if (!pattern.test(name)) return false;
-        checkSize(JSON.stringify(name), Math.max(size, originalSize), limit);
-        checkSize('its content', (unpacked += Math.max(size, originalSize)), MAX_UNPACKED);
-        return true;
-      },
-    });
-    return Object.entries(files);
-  }
-
-  const parse = (files: [string, Uint8Array][]): ClassFile[] =>
+function readArchive(archive: Archive, warn: Warn): Jar {
+  const parse = (files: Entry[]): ClassFile[] =>
     files.flatMap(([name, bytes]) => {
       try {
         return readClassFile(bytes);
@@ -61,38 +47,25 @@ function readArchive(archive: Uint8Array, warn: Warn): Jar {
       }
     });
 
-  const files = unpack(archive, CLASS, MAX_CLASS);
-  const libraries = unpack(archive, LIBRARY, MAX_JAR);
+  const files = archive.files(CLASSES);
+  const inside = archive.files(LIBRARIES).map(([, bytes]) => archive.inner(bytes));
+  const resources = archive.files(RESOURCES).map(([name, bytes]): Entry => [name.replace(APPLICATION, ''), bytes]);
+  const sources = readJavaSources(archive.files(SOURCES), warn);
   const application = files.filter(([name]) => APPLICATION.test(name));
-  if (!application.length && !libraries.length) {
-    if (!files.length) warn('it has no class files; sources and Javadoc are not read');
+  if (!application.length && !inside.length) {
+    if (archive.isFolder && !files.length && !sources.length && !resources.length)
+      throw new Error('it has no class files; for the jars in it, name each');
     const classes = parse(files);
-    return { classes, offered: classes.map(({ name }) => name) };
+    return { classes, own: classes, resources, sources };
   }
-  const own = parse(application);
-  const classes = [...own, ...libraries.flatMap(([, bytes]) => parse(unpack(bytes, CLASS, MAX_CLASS)))];
-  return { classes, offered: offeredBy(own, classes) };
-}
 
-/** An application's API is often one of its libraries, and the others have thousands of interfaces that are not. */
-function offeredBy(own: readonly ClassFile[], all: readonly ClassFile[]): string[] {
-  const organisationOf = ({ name }: ClassFile): string => name.split('.').slice(0, -1).slice(0, 2).join('.');
-  const organisations = new Set(own.map(organisationOf));
-  const related = all.filter((type) => organisations.has(organisationOf(type)));
-  return [...related, ...related.flatMap((type) => (type.isExported ? type.interfaces : []))].map(({ name }) => name);
-}
-
-/** An executable jar starts with a shell script, which the offsets in its directory may or may not count. */
-function withoutLaunchScript(bytes: Uint8Array): Uint8Array {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const end = buffer.lastIndexOf('PK\x05\x06');
-  if (end < 0 || end + 22 > buffer.length) throw new Error('it is not a jar, or is cut short');
-  if (buffer.toString('latin1', 0, 2) !== '#!') return bytes;
-  const directorySize = buffer.readUInt32LE(end + 12);
-  const directoryOffset = buffer.readUInt32LE(end + 16);
-  return bytes.subarray(Math.max(0, end - directorySize - directoryOffset));
-}
-
-function checkSize(what: string, size: number, limit: number): void {
-  if (size > limit) throw new Error(`${what} is larger than ${limit / MIB} MiB`);
+  const packageOf = ({ name }: ClassFile): string => name.slice(0, Math.max(0, name.lastIndexOf('.')));
+  const first = parse(application);
+  const organisations = new Set(first.map(packageOf).map(organisationOf));
+  const isOwn = (type: ClassFile): boolean => organisations.has(organisationOf(packageOf(type)));
+  const libraries = inside.map((library) => ({ library, classes: parse(library.files(CLASSES)) }));
+  const classes = [...first, ...libraries.flatMap((it) => it.classes)];
+  const modules = libraries.filter((it) => it.classes.some(isOwn));
+  resources.push(...modules.flatMap(({ library }) => library.files(RESOURCES)));
+  return { classes, own: classes.filter(isOwn), resources, sources };
 }

@@ -1,8 +1,8 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { unzipSync, zipSync } from 'fflate';
-import { afterAll, describe, expect, test, vi } from 'vitest';
+import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { describe as describeDefinitions } from '../../shared/description.ts';
 import { generate, loadApi } from './index.ts';
 import { writeGenerated } from './write-file.ts';
@@ -53,7 +53,7 @@ test('reads the class files of Java 25', async () => {
   expect(warnings).toEqual([]);
   expect(text).toContain("j.oneOf('modern.Shapes$Shape', [Disc, Square])");
   expect(text).toContain('export interface Square {\n  side: number;\n  colour: Placeholder_Enum | null;\n}');
-  expect(text).toContain("[Shape, j.double], j.list(Shape), { parameterNames: ['placeholder_parameter', '𝑘'] }");
+  expect(text).toContain("[Shape, j.double], j.list(Shape), { parameterNames: ['placeholder_parameter', '𝑘'] as [");
   const [shapes] = await loadApi([save(JAR)]);
   expect(Object.keys(shapes!.methods)).toEqual(['area', 'placeholder_method', 'scale']);
 });
@@ -120,6 +120,40 @@ describe('a Spring Boot jar', () => {
     expect(await run(Buffer.concat([Buffer.from('#!/bin/bash\nexit 0\n'), fat]))).toEqual(await run(JAR));
   });
 
+  test('may be a zip64 behind that script', async () => {
+    const end = Buffer.from(fat.subarray(-22));
+    const record = Buffer.alloc(56 + 20);
+    record.write('PK\x06\x06');
+    for (const [at, value] of [
+      [4, 44],
+      [24, end.readUInt16LE(8)],
+      [32, end.readUInt16LE(8)],
+      [40, end.readUInt32LE(12)],
+      [48, end.readUInt32LE(16)],
+      [64, fat.length - 22],
+      [72, 1],
+    ])
+      record.writeUInt32LE(value, at);
+    record.write('PK\x06\x07', 56);
+    const jar = Buffer.concat([
+      Buffer.from('#!/bin/bash\nexit 0\n'),
+      fat.subarray(0, -22),
+      record,
+      end.fill(0xff, 8, 20),
+    ]);
+    expect(await run(jar)).toEqual(await run(JAR));
+  });
+
+  test('may be unpacked', async () => {
+    const folder = join(directory, 'unpacked');
+    for (const [name, bytes] of Object.entries(unzipSync(fat))) {
+      mkdirSync(dirname(join(folder, name)), { recursive: true });
+      writeFileSync(join(folder, name), bytes);
+    }
+    expect((await generate([folder])).text).toBe((await run(JAR)).text);
+    rmSync(folder, { recursive: true });
+  });
+
   test('may be a war', async () => {
     expect(await run(zipSync(below('WEB-INF/classes/', FILES)))).toEqual(await run(JAR));
   });
@@ -130,7 +164,8 @@ describe('bad input', () => {
     ['text', () => save('<html>Not found</html>'), 'it is not a jar, or is cut short'],
     ['half a jar', () => save(JAR.subarray(0, 2000)), 'it is not a jar, or is cut short'],
     ['a missing file', () => join(directory, 'none.jar'), 'there is no such file'],
-    ['a directory', () => directory, 'it is not a file'],
+    ['a folder of jars', () => directory, 'it has no class files; for the jars in it, name each'],
+    ['a device', () => '/dev/null', 'it is not a file'],
     [
       'a class of 17 MiB',
       () => save(zipSync({ 'A.class': new Uint8Array(17 * 2 ** 20) }, { level: 0 })),
@@ -174,6 +209,27 @@ describe('bad input', () => {
     await expect(run(JAR, ['Shapes'])).rejects.toThrow('write the name with its package');
     await expect(run(JAR, ['other.*'])).rejects.toThrow('no service like other.* in');
     expect((await run(JAR, ['modern.*', 'other.*'])).warnings).toEqual([expect.stringContaining('like other.* in')]);
+  });
+
+  test('a coordinate needs its three parts, and Maven', async () => {
+    await expect(loadApi(['com.example:api'])).rejects.toThrow('is no file, and not like com.example:shop-api:1.0.0');
+    await expect(loadApi(['com.example:api:1</version>'])).rejects.toThrow('there is no such file');
+    vi.stubEnv('PATH', directory);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    await expect(loadApi(['com.example:api:1'])).rejects.toThrow(
+      'cannot fetch com.example:api:1: there is no mvn on PATH',
+    );
+  });
+
+  test('Javadoc in another encoding than UTF-8 is left out, with a warning', async () => {
+    const source = Buffer.from(
+      'package modern; /** \xd0\xce */ interface Shapes { /** Fine. */ long area(Shape s); }',
+      'latin1',
+    );
+    const { text, warnings } = await run(zipSync({ ...FILES, 'Shapes.java': source }));
+    expect(warnings).toEqual([expect.stringContaining('not in UTF-8 is left out, as in modern.Shapes')]);
+    expect(text).toContain('/** `modern.Shapes` */');
+    expect(text).toContain('   * Fine.\n');
   });
 
   test('a module that throws is named', async () => {

@@ -29,3 +29,9 @@ export const isStateless = (name: string): boolean => /^java\.lang\.(Object|Reco
 /** The provider waits for it, and sends what it completes with. */
 export const isFuture = (name: string): boolean =>
   /^java\.util\.concurrent\.(CompletableFuture|CompletionStage|Future)$/.test(name);
+
+/** No jar would add it. Other packages below `javax` and `com.sun` have jars of their own. */
+export const isInRuntime = (name: string): boolean =>
+  /^(java|jdk|sun|javax\.(crypto|management|naming|net|script|security|sql|swing|xml)|com\.sun\.(net|nio)|org\.(w3c\.dom|xml\.sax))\./.test(
+    name,
+  );

@@ -1,21 +1,23 @@
-// An API in terms of `j`, with every decision made. `print.ts` writes it as text, and `build.ts` makes it live.
+// An API in terms of `j`, with every decision made. `print.ts` writes it as text, and `build-definitions.ts` makes it live.
 import type { ServiceId } from '../../shared/service.ts';
 import type { ObjectOptions } from '../../shared/types/java-type.ts';
-import type { JavaMethod } from './declarations.ts';
+import type { Constrained, Documented, JavaMethod } from './declarations.ts';
 
 /** A use of a type. */
-export type Use =
-  | { kind: 'any' }
-  /** A class of which only the name is known. */
-  | { kind: 'byName'; javaName: string }
-  /** One of `builtInTypes`. */
-  | { kind: 'builtIn'; javaName: string }
-  | { kind: 'list' | 'set'; javaName: string; element: Use }
-  | { kind: 'map'; javaName: string; key: Use; value: Use }
-  | { kind: 'array'; element: Use }
-  | { kind: 'declared'; javaName: string; type: Use }
-  | { kind: 'variable'; name: string }
-  | NamedUse;
+export type Use = Constrained &
+  (
+    | { kind: 'any' }
+    /** A class of which only the name is known. */
+    | { kind: 'byName'; javaName: string }
+    /** One of `builtInTypes`. */
+    | { kind: 'builtIn'; javaName: string }
+    | { kind: 'list' | 'set'; javaName: string; element: Use }
+    | { kind: 'map'; javaName: string; key: Use; value: Use }
+    | { kind: 'array'; element: Use }
+    | { kind: 'declared'; javaName: string; type: Use }
+    | { kind: 'variable'; name: string }
+    | NamedUse
+  );
 
 export interface NamedUse {
   kind: 'named';
@@ -27,10 +29,9 @@ export interface NamedUse {
 /** A long or a decimal is its text. */
 export type DefaultValue = string | number | boolean | readonly never[] | Readonly<Record<string, never>>;
 
-export interface Field {
+export interface Field extends Documented {
   name: string;
   type: Use;
-  deprecated: boolean;
 }
 
 export interface Method {
@@ -40,11 +41,10 @@ export interface Method {
   result: Use;
 }
 
-export interface Named {
+export interface Named extends Documented {
   className: string;
   /** Ends its name in TypeScript, where one Java class gives rise to several things. */
   suffix: string;
-  deprecated: boolean;
 }
 
 export type TypeBody =

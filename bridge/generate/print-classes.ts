@@ -2,6 +2,7 @@
 
 import type { Scope } from './identifiers.ts';
 import { type Field, mentions, type NamedType, type NamedUse } from './model.ts';
+import { deprecation, type Export } from './print-export.ts';
 import {
   arrayLiteral,
   docComment,
@@ -17,15 +18,15 @@ import { type Direction, type Names, Spelling, type Vocabulary } from './print-t
 
 const DIRECTIONS = ['output', 'input'] as const;
 
-export function printEnum(type: NamedType & { kind: 'enum' }, name: string): string[] {
+export function printEnum(type: NamedType & { kind: 'enum' }, name: string): Export {
   const constants = type.constants.map(quote);
-  const head = `export const ${name}: JavaType<${name} | null> = ${PURE} j.enum(${quote(type.className)}, `;
-  return [
-    ...docComment(type.className, type.deprecated),
-    ...unionType(`export type ${name} =`, constants),
-    ...docComment(undefined, type.deprecated),
-    ...arrayLiteral(head, constants, ');'),
-  ];
+  return {
+    name,
+    types: [...docComment(type.className, type), ...unionType(`export type ${name} =`, constants)],
+    comment: deprecation(type),
+    annotation: `JavaType<${name} | null>`,
+    statement: (head) => arrayLiteral(`${head} ${PURE} j.enum(${quote(type.className)}, `, constants, ');'),
+  };
 }
 
 /** `scope` is for its type parameters. */
@@ -34,7 +35,7 @@ export function printClass(
   names: Names,
   words: Vocabulary,
   scope: Scope,
-): string[] {
+): Export {
   const uses = type.kind === 'object' ? type.fields.map((field) => field.type) : type.members;
   const variables = new Map(
     type.typeParameters.map((javaName) => {
@@ -49,7 +50,7 @@ export function printClass(
     names[direction] + (parameters.length ? `<${parameters.map((it) => it[direction]).join(', ')}>` : '');
 
   const declarations = DIRECTIONS.flatMap((direction) => [
-    ...docComment(direction === 'output' ? type.className : undefined, type.deprecated),
+    ...docComment(direction === 'output' ? type.className : undefined, type),
     ...(type.kind === 'object'
       ? printInterface(applied(direction), type.fields, direction, spelling)
       : unionType(
@@ -83,21 +84,22 @@ export function printClass(
           `${opening} j.oneOf(${quote(type.className)}, `,
           type.members.map((member) => spelling.expression(member)),
           // The compiler cannot work out the union from members that are lazy.
-          ') as never);',
+          `)${spelling.cast('never')});`,
         );
-  return [
-    ...declarations,
-    ...docComment(undefined, type.deprecated),
-    `export const ${names.output}: ${annotation.join('\n')} =`,
-    ...indent(definition),
-  ];
+  return {
+    name: names.output,
+    types: declarations,
+    comment: deprecation(type),
+    annotation: annotation.join('\n'),
+    statement: (head) => [head, ...indent(definition)],
+  };
 }
 
 const javaType = ({ output, input }: Names): string => `JavaType<${output} | null, ${input} | null>`;
 
 function printInterface(name: string, fields: readonly Field[], direction: Direction, spelling: Spelling): string[] {
   const properties = fields.flatMap((field) => [
-    ...docComment(undefined, field.deprecated),
+    ...docComment(undefined, field),
     `${propertyName(field.name)}${direction === 'input' ? '?' : ''}: ${spelling.type(field.type, direction)};`,
   ]);
   if (direction === 'input') properties.push('$class?: string;');

@@ -3,8 +3,9 @@ import * as j from '../../shared/j.ts';
 import type { AnyType } from '../../shared/types/java-type.ts';
 import { builtInTypes } from '../../shared/types/type-names.ts';
 import type { NamedType, NamedUse, Use } from './model.ts';
+import type { Form } from './print-export.ts';
 import type { Helper } from './print-helpers.ts';
-import { quote } from './print-syntax.ts';
+import { literal, quote } from './print-syntax.ts';
 
 /** What comes out of a call, or what may go in. */
 export type Direction = 'output' | 'input';
@@ -16,6 +17,7 @@ export type Names = Readonly<Record<Direction, string>>;
 export type LongAs = 'bigint' | 'string' | 'number';
 
 export interface Vocabulary {
+  form: Form;
   long: LongAs;
   types: ReadonlyMap<string, Names & { type: NamedType }>;
   variables?: ReadonlyMap<string, Names>;
@@ -38,14 +40,48 @@ export class Spelling {
     this.#words = words;
   }
 
+  get isDeclaring(): boolean {
+    return this.#words.form === 'declarations';
+  }
+
+  /** Nothing in JavaScript. */
+  cast(type: string): string {
+    return this.#words.form === 'typescript' ? ` as ${type}` : '';
+  }
+
   expression(use: Use): string {
+    return this.#constrained(use, this.#unconstrained(use));
+  }
+
+  /** The TypeScript type of that expression. */
+  javaType(use: Use): string {
+    const named = use.kind === 'named' ? this.#words.types.get(use.id)! : undefined;
+    const constant =
+      use.kind === 'builtIn'
+        ? this.#builder(builtInTypes.get(use.javaName))
+        : named?.type.kind === 'callback' && named.output;
+    if (constant) return `typeof ${constant}`;
+    if (use.kind === 'declared' && use.type.kind === 'named') return this.javaType(use.type);
+    return `JavaType<${this.type(use, 'output')}, ${this.type(use, 'input')}>`;
+  }
+
+  #constrained({ constraints }: Use, expression: string): string {
+    return constraints
+      ? `${this.#helper('constrained')}(${[expression, ...constraints.map(literal)].join(', ')})`
+      : expression;
+  }
+
+  #unconstrained(use: Use): string {
     switch (use.kind) {
       case 'any':
         return 'j.any';
       case 'byName':
         return `j.named(${quote(use.javaName)})`;
       case 'builtIn':
-        return this.#builder(builtInTypes.get(use.javaName)) ?? `j.boxed(${this.#unboxed(use)})`;
+        return (
+          this.#builder(builtInTypes.get(use.javaName)) ??
+          `j.boxed(${this.#builder(primitivesByBox.get(use.javaName))})`
+        );
       case 'variable':
         return this.#words.variables!.get(use.name)!.output;
       case 'array':
@@ -101,7 +137,8 @@ export class Spelling {
 
   /** For the builders that box a primitive themselves. */
   #unboxed(use: Use): string {
-    return (use.kind === 'builtIn' && this.#builder(primitivesByBox.get(use.javaName))) || this.expression(use);
+    const primitive = use.kind === 'builtIn' && this.#builder(primitivesByBox.get(use.javaName));
+    return this.#constrained(use, primitive || this.#unconstrained(use));
   }
 
   #namedType({ id, args }: NamedUse, direction: Direction): string {

@@ -1,122 +1,90 @@
-// From jars and registries to the model: which interfaces are services, and what their types are.
-import { DubboError } from '../../shared/errors.ts';
-import { isJavaName } from '../../shared/types/checks.ts';
-import type { ClassFile } from './class-file.ts';
-import { classRef, type JavaClass, sortedBy, type Warn } from './declarations.ts';
+// From jars, registries and providers to the model: which interfaces are services, and what their types are.
+import type { ServiceId } from '../../shared/service.ts';
+import { servicesIn } from './choose-services.ts';
+import { classRef, type JavaClass, notesOf, sortedBy, type Warn } from './declarations.ts';
 import { Hierarchy } from './hierarchy.ts';
 import type { Include } from './include.ts';
-import { type Jar, readJar } from './jar.ts';
 import { jdkEnums } from './jdk.ts';
-import { type Api, type Service, typesReachedBy, type Use } from './model.ts';
-import type { Published } from './registry.ts';
+import { summariseMissing } from './missing-classes.ts';
+import { type Api, type Method, type Service, typesReachedBy, type Use } from './model.ts';
+import { readSources, type SourceOptions } from './read-sources.ts';
 import { Resolver } from './resolver.ts';
+import { type IdOptions, ServiceIds } from './service-ids.ts';
 
-/** Stated for the services of jars, and a filter on those of a registry. */
-export interface Coordinates {
-  version?: string | undefined;
-  group?: string | undefined;
-}
-
-export interface ReadOptions extends Coordinates {
-  /** Where a registry's definitions are, if not in it. */
-  metadataCenter?: string | undefined;
+export interface ReadOptions extends IdOptions, SourceOptions {
   /** Warnings are only about what these methods use. */
   isUsed?: ((service: string, method: string) => boolean) | undefined;
+  /** For a person: one warning for all that other jars would add, in place of one for each class. */
+  sumsUp?: boolean | undefined;
 }
 
-const isRegistry = (source: string): boolean => /^[a-z][\w+.-]+:\/\//i.test(source);
+const CURE_FOR_NAMES = 'add the sources jar, or compile with javac -parameters';
+
+const lacksNames = ({ java }: Method): boolean => java.parameters.length > 0 && !java.parameterNames;
 
 export async function readApi(
-  sources: readonly string[],
+  names: readonly string[],
   include: Include,
   warn: Warn,
-  wanted: ReadOptions = {},
+  options: ReadOptions = {},
 ): Promise<Api> {
-  const jars: Jar[] = [];
-  const registries: Published[] = [];
-  for (const source of sources) {
-    if (/^dubbo:\/\//i.test(source))
-      throw new DubboError('invalid_argument', 'a provider does not tell its types: name its API jar or its registry');
-    if (!isRegistry(source)) jars.push(await readJar(source, warn));
-    else
-      registries.push(
-        await (await import('./registry.ts')).readRegistry(source, include.covers, warn, wanted.metadataCenter),
-      );
-  }
-  return resolveApi(jars, registries, include, warn, wanted);
-}
-
-function resolveApi(
-  jars: readonly Jar[],
-  registries: readonly Published[],
-  include: Include,
-  warn: Warn,
-  wanted: ReadOptions,
-): Api {
+  const sources = await readSources(names, include, warn, options);
+  const { jars, registries } = sources;
   const classes = new Hierarchy([...jdkEnums, ...[...jars, ...registries].flatMap((source) => source.classes)]);
+  const ids = new ServiceIds(sources, classes, options, warn);
   const published = registries.flatMap(({ services }) => services);
   const resolver = new Resolver(classes);
   const used = new Resolver(classes);
   const usedParameters: Use[] = [];
+  const isInJar = (name: string): boolean => classes.get(name)?.kind === 'interface';
 
-  function toService(declaration: JavaClass, version: string, group: string, suffix: string): Service {
-    const { name } = declaration;
+  /** Nothing, if all its methods are left out. */
+  function toService({ name, version, group }: ServiceId, hasSiblings: boolean): Service | [] {
     // A jar says more about an interface than a registry does.
-    const isInJar = classes.get(name)?.kind === 'interface';
-    const owner = isInJar ? classes : new Hierarchy([declaration]);
+    const owner = isInJar(name) ? classes : new Hierarchy([publishedAs(name, version, group)]);
     const methods = resolver.methods(classRef(name), owner);
-    const only = (method: string): boolean => wanted.isUsed?.(name, method) ?? true;
-    if (!wanted.isUsed || methods.some(({ java }) => only(java.name)))
+    const declared = owner.methods(classRef(name));
+    const only = (method: string): boolean => options.isUsed?.(name, method) ?? true;
+    if (!options.isUsed || declared.some((method) => only(method.name)))
       usedParameters.push(...used.methods(classRef(name), owner, { only }).flatMap(({ parameters }) => parameters));
-    return { className: name, suffix, deprecated: Boolean(classes.get(name)?.deprecated), version, group, methods };
+    if (declared.length && !methods.length) return [];
+    const suffix = (hasSiblings ? [group, version] : []).map((part) => part && `_${part}`).join('');
+    return { className: name, suffix, ...notesOf(classes.get(name)), version, group, methods };
   }
 
-  const fromJars = servicesIn(jars, classes, include)
-    .filter(({ name }) => !published.some(({ declaration }) => declaration.name === name))
-    .map((declaration) => toService(declaration, wanted.version ?? '', wanted.group ?? '', ''));
-  const fromRegistries = published
-    .filter(({ version, group }) => (wanted.version ?? version) === version && (wanted.group ?? group) === group)
-    .map(({ declaration, version, group }, _, all) => {
-      const hasSiblings = all.filter((other) => other.declaration.name === declaration.name).length > 1;
-      const parts = hasSiblings ? [group, version].filter(Boolean) : [];
-      return toService(declaration, version, group, parts.map((part) => `_${part}`).join(''));
-    });
+  function publishedAs(name: string, version: string, group: string): JavaClass {
+    const all = published.filter(({ declaration }) => declaration.name === name);
+    return (all.find((it) => it.version === version && it.group === group) ?? all[0]!).declaration;
+  }
+
+  const publishedNames = new Set(published.map(({ declaration }) => declaration.name));
+  const fromJars = servicesIn(jars, classes, include, ids.exported).filter(({ name }) => !publishedNames.has(name));
+  const services = [...fromJars.map(({ name }) => name), ...publishedNames].flatMap((name) =>
+    ids.of(name).flatMap((id, _, all) => toService(id, all.length > 1)),
+  );
+  for (const name of ids.exported) {
+    const isWanted = include.covers(name) && !options.isUsed && !publishedNames.has(name);
+    if (isWanted && !classes.get(name)) used.miss(name, 'the service is left out');
+  }
 
   const types = resolver.types();
   const inArguments = typesReachedBy(usedParameters, used.types());
-  for (const [, warning] of sortedBy(used.warnings, ([subject]) => subject)) warn(warning);
+  for (const [subject, warning] of sortedBy(used.warnings, ([it]) => it)) {
+    if (!options.sumsUp || !used.missing.has(subject)) warn(warning);
+  }
   for (const [name, fields] of sortedBy(used.unreadInitialisers, ([subject]) => subject)) {
     if (inArguments.has(name))
       warn(`${name} has initial values that cannot be read, so always send ${fields.join(', ')}`);
   }
-  const services = [...fromJars, ...fromRegistries];
+  if (options.sumsUp) {
+    const resources = jars.flatMap((jar) => jar.resources);
+    if (used.missing.size) warn(summariseMissing([...used.missing].sort(), resources));
+    const unnamed = services.find(({ className, methods }) => isInJar(className) && methods.some(lacksNames));
+    if (unnamed) warn(`some parameters have no names, as in ${unnamed.className}; ${CURE_FOR_NAMES}`);
+  }
   // Where an interface is both, the service keeps the name.
   for (const type of types.values()) {
     if (services.some(({ className }) => className === type.className)) type.suffix ||= 'Value';
   }
   return { services, types };
-}
-
-/** Nothing marks an interface as a service. Unless it is asked for by name, one that serves another purpose is none. */
-function servicesIn(jars: readonly Jar[], classes: Hierarchy, include: Include): ClassFile[] {
-  const offered = new Set(jars.flatMap((jar) => jar.offered));
-  const isGenericBase = ({ name, typeParameters }: JavaClass): boolean =>
-    typeParameters.length > 0 && classes.descendants(name).some(({ kind }) => kind === 'interface');
-  const mayServe = (type: ClassFile): boolean =>
-    (include.isGiven ? include.covers(type.name) : offered.has(type.name)) &&
-    type.isPublic &&
-    !isGenericBase(type) &&
-    classes.methods(classRef(type.name)).length > 0;
-  const candidates = jars
-    .flatMap((jar) => jar.classes)
-    .filter((type) => type.kind === 'interface' && classes.get(type.name) === type && isJavaName(type.name))
-    .filter((type) => include.names(type.name) || mayServe(type));
-
-  const trial = new Resolver(classes);
-  for (const { name } of candidates) trial.methods(classRef(name));
-  trial.types();
-  // A library may pass its services around, where they look like callbacks.
-  const isValue = (name: string): boolean => trial.valueTypes.has(name) && !name.endsWith('Service');
-  const services = candidates.filter(({ name }) => include.names(name) || !isValue(name));
-  return sortedBy(services, ({ name }) => name);
 }

@@ -1,8 +1,10 @@
 // Decides which `j` type stands for each Java type.
 
+import type { Constraint } from '../../shared/constraints.ts';
 import { isJavaName } from '../../shared/types/checks.ts';
 import { collectionKind } from '../../shared/types/collection-classes.ts';
 import { builtInTypes } from '../../shared/types/type-names.ts';
+import { groupBy } from '../support/group-by.ts';
 import {
   bind,
   type ClassRef,
@@ -12,6 +14,7 @@ import {
   type JavaClass,
   type JavaField,
   type JavaMethod,
+  notesOf,
   OBJECT,
   selfRef,
   simpleName,
@@ -22,11 +25,14 @@ import {
 import { defaultValue, UNREADABLE } from './default-values.ts';
 import type { Hierarchy } from './hierarchy.ts';
 import { initialValues } from './initialisers.ts';
-import { isFuture, isOpenEnded, isStateless, isStream, isThrowable } from './jdk.ts';
+import { translatePattern } from './java-pattern.ts';
+import { isFuture, isInRuntime, isOpenEnded, isStateless, isStream, isThrowable } from './jdk.ts';
 import { methodKeys } from './method-keys.ts';
 import type { DefaultValue, Field, Method, NamedType, NamedUse, TypeBody, Use } from './model.ts';
+import { namesInImplementations } from './parameter-names.ts';
 import { classesOnTheWire } from './stand-ins.ts';
 import { buildableImplementation, implementationsOf, isListener, membersOf } from './subclasses.ts';
+import { obstacleIn } from './unreachable-methods.ts';
 
 const ANY: Use = { kind: 'any' };
 const MAX_NESTING = 12;
@@ -39,6 +45,8 @@ interface MethodChoice {
 export class Resolver {
   /** One for each class at most. */
   readonly warnings = new Map<string, string>();
+  /** The subjects of those warnings that another jar would cure. */
+  readonly missing = new Set<string>();
   /** The classes and interfaces that turned up as the type of data or of a callback. */
   readonly valueTypes = new Set<string>();
   /** By class, the fields whose initial value is not a constant. That matters only in an argument. */
@@ -63,7 +71,7 @@ export class Resolver {
   /** `classes` is where the interface is declared: a registry may have several versions of one. */
   methods(owner: ClassRef, classes = this.#classes, { mayCallBack = true, only }: MethodChoice = {}): Method[] {
     for (const { name } of classes.ancestors(owner)) {
-      if (!classes.get(name) && !isJdk(name)) this.#warn(name, `was not found, so ${owner.name} lacks its methods`);
+      if (!classes.get(name) && !isJdk(name)) this.miss(name, `${owner.name} lacks its methods`);
     }
     const callable = classes.methods(owner).filter(({ name }) => {
       if (only && !only(name)) return false;
@@ -71,10 +79,16 @@ export class Resolver {
       return isJavaName(name);
     });
     const methods = sortedBy(callable, ({ name, erasedParameters }) => [name, ...erasedParameters].join(' '));
-    const keys = methodKeys(methods);
-    return methods.map((java, i) => ({
-      key: keys[i]!,
-      java,
+    // The others keep the keys that they have beside those that are left out.
+    const keys = new Map(methodKeys(methods).map((key, i) => [methods[i]!, key]));
+    const byObstacle = groupBy(methods, (method) => obstacleIn(this.#classes, method));
+    for (const [obstacle, blocked] of byObstacle) {
+      const names = [...new Set(blocked.map(({ name }) => name))].join(', ');
+      if (obstacle) this.#warn(`${owner.name} has methods with ${obstacle},`, `which are left out: ${names}`);
+    }
+    return (byObstacle.get(undefined) ?? []).map((java) => ({
+      key: keys.get(java)!,
+      java: { ...java, parameterNames: java.parameterNames ?? namesInImplementations(classes, owner, java) },
       parameters: java.parameters.map((type, place) => {
         const use = (mayCallBack && this.#callback(type)) || this.#use(type);
         return declaredAs(java.erasedParameters[place]!, type, use);
@@ -93,7 +107,21 @@ export class Resolver {
   }
 
   #use(type: TypeRef): Use {
-    if (type.kind === 'variable') return type;
+    const use = this.#unconstrained(type);
+    const constraints = type.constraints?.flatMap((constraint) => this.#forJavaScript(constraint));
+    return constraints?.length ? { ...use, constraints } : use;
+  }
+
+  #forJavaScript(constraint: Constraint): Constraint | [] {
+    if (constraint.rule !== 'Pattern') return constraint;
+    const { rule, regexp, flags, message } = constraint;
+    const translated = translatePattern(regexp, flags);
+    if (!translated) this.#warn(`@Pattern ${regexp}`, 'has no equal in JavaScript, so toZod does not check it');
+    return translated ? { rule, ...translated, ...(message && { message }) } : [];
+  }
+
+  #unconstrained(type: TypeRef): Use {
+    if (type.kind === 'variable') return { kind: 'variable', name: type.name };
     const javaName = erasure(type);
     if (builtInTypes.has(javaName)) return { kind: 'builtIn', javaName };
     if (type.kind === 'class') return this.#collection(type) ?? this.#class(type);
@@ -126,7 +154,11 @@ export class Resolver {
     if (isOpenEnded(name) || isThrowable(root)) return ANY;
     if (isStream(name)) return this.#untyped(name, 'has no builder');
     if (!isJavaName(name)) return this.#untyped(name, 'has a name that Java source could not');
-    if (!declaration) return this.#byName(name, isJdk(name) ? 'has no builder' : 'was not found');
+    if (!declaration && isJdk(name)) return this.#byName(name, 'has no builder');
+    if (!declaration) {
+      this.miss(name, 'its values are untyped');
+      return { kind: 'byName', javaName: name };
+    }
     if (declaration.obscurity) return this.#byName(name, declaration.obscurity);
     if (declaration.kind === 'enum') {
       return this.#named(type, '', () => ({ kind: 'enum', constants: declaration.constants }));
@@ -161,7 +193,7 @@ export class Resolver {
     return this.#named(type, '', (declaration) => {
       const root = this.#classes.superclasses(type).at(-1)!.name;
       const isRootMissing = root !== type.name && !isStateless(root) && isJavaName(root);
-      if (isRootMissing) this.#warn(root, `was not found, so the fields that ${type.name} has from it are untyped`);
+      if (isRootMissing) this.miss(root, `the fields that ${type.name} has from it are untyped`);
       const declared = this.#classes.fields(selfRef(declaration)).filter(({ name }) => {
         if (name === '$class') this.#warn(`${type.name}.$class`, 'is left out: that key names the class of a value');
         return name !== '$class';
@@ -169,7 +201,7 @@ export class Resolver {
       const fields = declared.map((field) => ({
         name: field.name,
         type: this.#field(field),
-        deprecated: Boolean(field.deprecated),
+        ...notesOf(field),
       }));
       const defaults = this.#defaults(type.name, fields);
       const sentFirst = declared
@@ -206,7 +238,7 @@ export class Resolver {
       kind: 'callback',
       className: type.name,
       suffix: argumentsSuffix(type),
-      deprecated: Boolean(this.#classes.get(type.name)!.deprecated),
+      ...notesOf(this.#classes.get(type.name)),
       typeParameters: [],
       methods: this.methods(type, this.#classes, { mayCallBack: false }),
     }));
@@ -215,10 +247,16 @@ export class Resolver {
 
   #named(type: ClassRef, suffix: string, body: (declaration: JavaClass) => TypeBody, id = type.name): NamedUse {
     const declaration = this.#classes.get(type.name)!;
-    const { name: className, typeParameters, deprecated = false } = declaration;
+    const { name: className, typeParameters } = declaration;
     const names = typeParameters.map(({ name }) => name);
     if (!this.#pending.has(id)) {
-      this.#pending.set(id, () => ({ className, suffix, deprecated, typeParameters: names, ...body(declaration) }));
+      this.#pending.set(id, () => ({
+        className,
+        suffix,
+        ...notesOf(declaration),
+        typeParameters: names,
+        ...body(declaration),
+      }));
     }
     return { kind: 'named', id, args: this.#arguments(type, [...bind(typeParameters, type.args).values()]) };
   }
@@ -244,6 +282,11 @@ export class Resolver {
   #byName(javaName: string, reason: string): Use {
     this.#warn(javaName, `${reason}, so its values are untyped`);
     return { kind: 'byName', javaName };
+  }
+
+  miss(className: string, consequence: string): void {
+    if (!isInRuntime(className)) this.missing.add(className);
+    this.#warn(className, `was not found, so ${consequence}`);
   }
 
   #warn(subject: string, predicate: string): void {

@@ -162,3 +162,18 @@ void accounts.save({ id: '1', age: '31', status: '', opened: 0 });
 void accounts.save({ status: 'OLD' });
 // @ts-expect-error: not a field
 void accounts.save({ nmae: 'Ann' });
+
+// Labels on the names change no type, even where there are too few of them.
+const labelled = client.service(
+  defineService('a.Labelled', {
+    both: j.method([j.string, j.int], j.void, { parameterNames: ['a', 'b'] as [a: string, b: string] }),
+    few: j.method([j.string, j.int], j.void, { parameterNames: ['a'] as [a: string] }),
+    many: j.method([j.string, j.int], j.void, { parameterNames: ['a', 'b', 'c'] as const }),
+    plain: j.method([j.string, j.int], j.void, { parameterNames: ['a', 'b'] }),
+  }),
+);
+expectTypeOf(labelled.both).toEqualTypeOf(labelled.plain);
+expectTypeOf(labelled.few).toEqualTypeOf(labelled.plain);
+expectTypeOf(labelled.many).toEqualTypeOf(labelled.plain);
+// @ts-expect-error: the second is a number
+void labelled.both('a', 'b');

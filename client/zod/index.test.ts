@@ -98,3 +98,22 @@ test('accepts what the codec accepts, and nothing else', () => {
   );
   expect(verdicts.size).toBe(2);
 }, 60_000);
+
+test('reports a constraint beside the misfits, only for a value that fits its type, and ends in a cycle', () => {
+  const constrained = (type, ...constraints) => ({ ...type, constraints });
+  const Link = j.object('a.Link', {
+    size: constrained(j.int, { rule: 'Positive' }),
+    name: constrained(j.string, { rule: 'NotBlank' }),
+    price: constrained(j.named('a.Money'), { rule: 'Positive' }),
+    next: constrained(
+      j.lazy(() => Link),
+      { rule: 'Valid' },
+    ),
+  });
+  const link = { size: 'one', name: '', price: { cents: 1 } };
+  link.next = link;
+  expect(issues(Link, link)).toEqual([
+    'size: "one" is not an int; give a whole number of 32 bits',
+    'name: must not be blank',
+  ]);
+});

@@ -14,7 +14,7 @@ export interface Problem {
 type Part = [key: string | number, value: unknown, type: AnyType | string];
 
 /** Each level encodes what lies below it, so the search has to end somewhere. */
-const MAX_DEPTH = 32;
+export const MAX_DEPTH = 32;
 
 export function problemsOf(type: AnyType, value: unknown, ancestors: readonly unknown[] = []): Problem[] {
   const message = refusalOf(type, value);
@@ -38,7 +38,7 @@ function refusalOf(type: AnyType, value: unknown): string | undefined {
   }
 }
 
-function partsOf(type: AnyType, value: unknown): Part[] {
+export function partsOf(type: AnyType, value: unknown): Part[] {
   const shape = shapeOf(type);
   if ('element' in shape) {
     const items: unknown[] = Array.isArray(value) || value instanceof Set ? [...value] : [];

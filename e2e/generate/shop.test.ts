@@ -52,6 +52,21 @@ describeWith('java')('the shop', () => {
     await expect(compile({ 'shop.ts': text, 'usage.ts': usage })).resolves.toBeUndefined();
   });
 
+  test('gives declarations for JavaScript with the same types', async () => {
+    const usage = await readFile(new URL('fixtures/usage.ts.txt', import.meta.url), 'utf8');
+    const same = `
+      import type { ServiceProxy } from 'dubbo-ws';
+      import type * as inferred from './inferred.ts';
+      import type * as declared from './shop.js';
+      type Proxies<M extends typeof inferred | typeof declared> = {
+        [K in 'Billing' | 'Labels' | 'Products' | 'Structures']: ServiceProxy<M[K]['methods']>;
+      };
+      export const there = (it: Proxies<typeof inferred>): Proxies<typeof declared> => it;
+      export const back = (it: Proxies<typeof declared>): Proxies<typeof inferred> => it;`;
+    const files = { 'shop.d.ts': (await generate([shop.apiJar])).print('declarations'), 'inferred.ts': text };
+    await compile({ ...files, 'same.ts': same, 'usage.ts': usage.replace('./shop.ts', './shop.js') });
+  });
+
   test("the first release's file still compiles, and calls through this bridge", async () => {
     const [old, usage] = await Promise.all(
       ['shop-first-release', 'usage'].map((name) =>

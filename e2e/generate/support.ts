@@ -61,8 +61,15 @@ export async function loadGenerated(sources: readonly string[], options?: ApiOpt
   return loadApi([path]);
 }
 
+export const TSC = join(ROOT, 'node_modules/.bin/tsc');
+
 /** Rejects, with the compiler's complaints, unless these files compile under the strictest settings. */
 export async function compile(files: Readonly<Record<string, string>>): Promise<void> {
+  await run(TSC, ['-p', await writeProject(files)], { timeout: 50_000 });
+}
+
+/** A folder with these files, in which `dubbo-ws` is this repository. */
+export async function writeProject(files: Readonly<Record<string, string>>): Promise<string> {
   const directory = temporaryDirectory();
   const compilerOptions = {
     strict: true,
@@ -73,7 +80,6 @@ export async function compile(files: Readonly<Record<string, string>>): Promise<
     erasableSyntaxOnly: true,
     allowImportingTsExtensions: true,
     noEmit: true,
-    skipLibCheck: true,
     target: 'es2022',
     module: 'nodenext',
     types: [],
@@ -81,5 +87,5 @@ export async function compile(files: Readonly<Record<string, string>>): Promise<
   };
   const project = { 'package.json': '{"type":"module"}', 'tsconfig.json': JSON.stringify({ compilerOptions }) };
   for (const [name, text] of Object.entries({ ...project, ...files })) await writeFile(join(directory, name), text);
-  await run(join(ROOT, 'node_modules/.bin/tsc'), ['-p', directory], { timeout: 50_000 });
+  return directory;
 }

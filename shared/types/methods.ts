@@ -3,7 +3,7 @@ import { ANYTHING, ARRAY, arrayOf, check, checkOptions, type Expected, OBJECT, S
 import { checkName, checkType } from './checks.ts';
 import type { AnyType, Input, Output } from './java-type.ts';
 
-export interface MethodOptions {
+export interface MethodOptions<Names extends readonly string[] = readonly string[]> {
   /** The method's name in Java, where the key differs from it: each overload needs a key of its own. */
   name?: string | undefined;
   /** Running it twice does no harm, so a call whose outcome is unknown may be repeated on another provider. */
@@ -11,8 +11,8 @@ export interface MethodOptions {
   /** The call resolves once it is sent. Nothing comes back, not even a failure. */
   oneWay?: boolean | undefined;
   timeout?: number | undefined;
-  /** For consoles and help texts; they play no part in a call. */
-  parameterNames?: readonly string[] | undefined;
+  /** For consoles and help texts, and for editors as `['id'] as [id: string]`. They play no part in a call. */
+  parameterNames?: Names | undefined;
 }
 
 export interface MethodDefinition<P extends readonly AnyType[] = readonly AnyType[], R extends AnyType = AnyType>
@@ -34,14 +34,21 @@ const METHOD_OPTIONS = {
   parameterNames: arrayOf(STRING),
 };
 
-export function method<const P extends readonly AnyType[], R extends AnyType>(
-  parameters: P,
-  result: R,
-  options?: MethodOptions,
-): MethodDefinition<P, R> {
+/** No type can make a tuple's labels from strings, but a type that is mapped from a tuple keeps them. */
+type Labelled<P extends readonly AnyType[], Names extends readonly string[]> = number extends Names['length']
+  ? P
+  : { readonly [K in keyof Names]: P[K & keyof P] } extends infer Same extends P
+    ? Same
+    : P;
+
+export function method<
+  const P extends readonly AnyType[],
+  R extends AnyType,
+  Names extends readonly string[] = string[],
+>(parameters: P, result: R, options?: MethodOptions<Names>): MethodDefinition<Labelled<P, Names>, R> {
   for (const type of [...check(parameters, ARRAY, 'j.method'), result]) checkType(type, 'j.method');
   const { name, idempotent, oneWay, timeout, parameterNames } = checkOptions(options, METHOD_OPTIONS);
-  return { name, idempotent, oneWay, timeout, parameterNames, parameters, result };
+  return { name, idempotent, oneWay, timeout, parameterNames, parameters: parameters as never, result };
 }
 
 export const METHOD: Expected = ['a j.method', (value) => Array.isArray(Object(value).parameters)];

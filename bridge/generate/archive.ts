@@ -1,0 +1,91 @@
+// The files in a jar or in a folder, within bounds on their size.
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { unzipSync } from 'fflate';
+
+/** A name, with `/` between its folders, and the content. */
+export type Entry = [name: string, bytes: Uint8Array];
+
+/** Which files to take. One that is larger than `limit` fails the whole, unless it `mayBeSkipped`. */
+export interface Choice {
+  pattern: RegExp;
+  limit: number;
+  mayBeSkipped?: boolean;
+}
+
+export interface Archive {
+  isFolder: boolean;
+  files(choice: Choice): Entry[];
+  /** Opens a jar that this one holds. */
+  inner(bytes: Uint8Array): Archive;
+}
+
+export const MIB = 2 ** 20;
+export const MAX_JAR = 1024 * MIB;
+/** For all that one file unpacks to, the jars inside it included. */
+const MAX_UNPACKED = 2048 * MIB;
+
+export async function openArchive(path: string): Promise<Archive> {
+  let unpacked = 0;
+
+  function admits({ pattern, limit, mayBeSkipped }: Choice, name: string, size: number): boolean {
+    if (!pattern.test(name) || (mayBeSkipped && size > limit)) return false;
+    checkSize(JSON.stringify(name), size, limit);
+    checkSize('its content', (unpacked += size), MAX_UNPACKED);
+    return true;
+  }
+
+  function inner(bytes: Uint8Array): Archive {
+    const zip = withoutLaunchScript(bytes);
+    // fflate inflates into a buffer of the stated size, so an entry gains nothing by stating less than it holds.
+    const files = (choice: Choice): Entry[] =>
+      Object.entries(unzipSync(zip, { filter: (it) => admits(choice, it.name, Math.max(it.size, it.originalSize)) }));
+    return { isFolder: false, files, inner };
+  }
+
+  const file = await stat(path);
+  if (file.isDirectory()) {
+    const listed = filesBelow(path);
+    const files = (choice: Choice): Entry[] =>
+      listed
+        .filter(([name, size]) => admits(choice, name, size))
+        .map(([name]) => [name, readFileSync(join(path, name))]);
+    return { isFolder: true, files, inner };
+  }
+  if (!file.isFile()) throw new Error('it is not a file');
+  checkSize('it', file.size, MAX_JAR);
+  return inner(await readFile(path));
+}
+
+/** It follows no link to a folder, since one may lead back. No Java package is named like the folders that it skips. */
+function filesBelow(root: string, folder = ''): [name: string, size: number][] {
+  return readdirSync(join(root, folder), { withFileTypes: true }).flatMap((entry): [string, number][] => {
+    const name = folder + entry.name;
+    if (entry.isDirectory()) return /^(\.|node_modules$)/.test(entry.name) ? [] : filesBelow(root, `${name}/`);
+    const file = statSync(join(root, name), { throwIfNoEntry: false });
+    return file?.isFile() ? [[name, file.size]] : [];
+  });
+}
+
+const END_LENGTH = 22;
+const LOCATOR_LENGTH = 20;
+
+/** An executable jar starts with a shell script, which the offsets in its directory may or may not count. */
+function withoutLaunchScript(bytes: Uint8Array): Uint8Array {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const end = buffer.lastIndexOf('PK\x05\x06');
+  if (end < 0 || end + END_LENGTH > buffer.length) throw new Error('it is not a jar, or is cut short');
+  if (buffer.toString('latin1', 0, 2) !== '#!') return bytes;
+  // What is left out is the distance between where a record is and where the jar says that it is.
+  const locator = end - LOCATOR_LENGTH;
+  const isZip64 = buffer.toString('latin1', locator, locator + 4) === 'PK\x06\x07';
+  const uncounted = isZip64
+    ? buffer.lastIndexOf('PK\x06\x06', locator) - Number(buffer.readBigUInt64LE(locator + 8))
+    : end - buffer.readUInt32LE(end + 12) - buffer.readUInt32LE(end + 16);
+  return bytes.subarray(Math.max(0, uncounted));
+}
+
+function checkSize(what: string, size: number, limit: number): void {
+  if (size > limit) throw new Error(`${what} is larger than ${limit / MIB} MiB`);
+}

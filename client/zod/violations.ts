@@ -1,0 +1,60 @@
+// Finds the values that break a constraint, where Java's validator would look for them.
+import { decode, encode } from '../../shared/codec.ts';
+import type { ConstrainedType } from '../../shared/constraints.ts';
+import { type AnyType, isRecord, isWrapper, type ObjectShape, shapeOf } from '../../shared/types/java-type.ts';
+import { MAX_DEPTH, type Problem, partsOf } from './problems.ts';
+import { violationOf } from './rules.ts';
+
+/** The fields of an object count at the top, and below it only through `@Valid`. */
+export function violationsOf(
+  type: ConstrainedType,
+  given: unknown,
+  isCascaded = true,
+  line: readonly unknown[] = [],
+): Problem[] {
+  if (line.length > MAX_DEPTH || (typeof given === 'object' && line.includes(given))) return [];
+  const value = isWrapper(given) ? given.$ : given;
+  const constraints = type.constraints ?? [];
+  const arrived = constraints.length ? asItArrives(type, value) : undefined;
+  const { kind } = shapeOf(type);
+  // Java may know how to measure an `Optional` or an amount of money, but here they are only objects.
+  const rules = isRecord(arrived) && kind !== 'map' ? constraints.filter(({ rule }) => rule === 'Null') : constraints;
+  const messages = arrived === undefined ? [] : rules.flatMap((it) => violationOf(it, arrived) ?? []);
+
+  const cascades = isCascaded || constraints.some(({ rule }) => rule === 'Valid');
+  const isObject = kind === 'object' || kind === 'oneOf';
+  const parts = isObject ? (cascades ? fieldsOf(type, value) : []) : partsOf(type, value);
+  const inner = parts.flatMap(([key, part, partType]) =>
+    typeof partType === 'string'
+      ? []
+      : violationsOf(partType, part, cascades && !isObject, [...line, given]).map((it) => ({
+          ...it,
+          path: [key, ...it.path],
+        })),
+  );
+  return [...messages.map((message) => ({ path: [], message })), ...inner];
+}
+
+/** In one form, whichever it was given in. Nothing for a value that the codec refuses, which is a problem already. */
+function asItArrives(type: AnyType, value: unknown): unknown {
+  try {
+    return decode(encode(value as never, { type }), { type });
+  } catch {
+    return undefined;
+  }
+}
+
+/** With what Java sees in those that are left out. */
+function fieldsOf(type: AnyType, value: unknown): [string, unknown, AnyType][] {
+  if (!isRecord(value)) return [];
+  const declared = shapeOf(type);
+  const isItsClass = (it: AnyType['shape']): it is ObjectShape =>
+    it.kind === 'object' && it.className === (value.$class ?? type.ownName());
+  const shape = declared.kind === 'oneOf' ? declared.members.map(shapeOf).find(isItsClass) : declared;
+  if (shape?.kind !== 'object') return [];
+  return Object.entries(shape.fields).map(([name, field]) => {
+    const zero = field.box ? (field.shape.kind === 'boolean' ? false : 0) : null;
+    const given = [value, shape.options.defaults ?? {}].find((it) => Object.hasOwn(it, name) && it[name] !== undefined);
+    return [name, given ? given[name] : zero, field];
+  });
+}
