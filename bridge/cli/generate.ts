@@ -82,7 +82,7 @@ async function servicesAt(address: string): Promise<ServiceId[]> {
   const [{ createClient }, { direct }, { askProvider }] = await Promise.all([
     import('../../client/node.ts'),
     import('../direct.ts'),
-    import('./call/provider-services.ts'),
+    import('../registry/provider-services.ts'),
   ]);
   const exported = await askProvider(createClient({ transport: direct(address) }), LOOKUP_TIMEOUT);
   // Dubbo's own services, such as its metrics, are in no API jar.
