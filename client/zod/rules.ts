@@ -4,7 +4,7 @@ import { compareDecimals, toDecimal } from './decimals.ts';
 
 const ATOM = "[\\w!#$%&'*+/=?^`{|}~\\u0080-\\uffff-]";
 const WORD = `(?:${ATOM}+|"(?:[^"\\\\]|\\\\.)+")`;
-const LABEL = `(?!-)${ATOM}{1,63}(?<!-)`;
+const LABEL = `(?!-)${ATOM}{0,62}(?!-)${ATOM}`;
 const EMAIL = new RegExp(
   `^(?=.{1,64}@[^@]{1,255}$)${WORD}(?:\\.${WORD})*@(?:${LABEL}(?:\\.${LABEL})*|\\[[\\w.:]+\\])$`,
 );

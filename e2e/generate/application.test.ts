@@ -176,7 +176,7 @@ describeWith('java')('an application', () => {
       [
         'email',
         ['', 'a@b', 'a.b+c@example.com', '名@例子.cn', '"a b"@c.d'],
-        ['a', 'a@', '@b', 'a..b@c', 'a b@c', 'a@b.', 'a@-b.c', 'a@b@c'],
+        ['a', 'a@', '@b', 'a..b@c', 'a b@c', 'a@b.', 'a@-b.c', 'a@b-.c', 'a@b@c'],
       ],
       ['born', [new Date(0)], [new Date(laterYear, 0)]],
       ['since', ['2020-01'], [`${laterYear}-01`]],
