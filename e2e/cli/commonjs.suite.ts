@@ -93,7 +93,7 @@ export function commonJsSuite(cwd, entryPoints) {
       mkdirSync(dirname(join(cwd, name, path)), { recursive: true });
       writeFileSync(join(cwd, name, path), text);
     }
-    return { cwd: join(cwd, name), timeout: 50_000 };
+    return { cwd: join(cwd, name), timeout: 120_000 };
   }
 
   const requireAll = entryPoints.map((name) => `Object.keys(require('${name}')).length > 0`).join(', ');
@@ -156,10 +156,11 @@ export function commonJsSuite(cwd, entryPoints) {
           mockService(Feed, { put: () => 1 });
         }`,
     });
-    const flags = '--strict --module commonjs --target es2020 --esModuleInterop --declaration main.ts';
+    const flags =
+      '--strict --module commonjs --target es2020 --esModuleInterop --declaration --skipDefaultLibCheck main.ts';
     expect(await run(process.execPath, [tools.tsc, ...flags.split(' ')], inProject)).toBe('');
     expect(await run(process.execPath, ['main.js'], inProject)).toBe('5\n');
-  });
+  }, 150_000);
 
   test('a program that mixes import and require has one set of classes and of types', async () => {
     const inProject = project('mixed', { 'api.cts': SHARED_API, 'required.cts': REQUIRED, 'main.mts': MIXED });

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { installedConsoleSuite } from '../console/installed.suite.ts';
+import { guideSuite } from '../manual/guide.suite.ts';
 import { startSpringShop } from '../spring-boot/shop.ts';
 import { describeWith } from '../support/needs.ts';
 import { Child, run } from '../support/process.ts';
@@ -137,3 +138,5 @@ describe.each(Object.keys(sources))('installed from a %s', (kind) => {
   });
   describeWith('chromium')('the console', () => installedConsoleSuite(bin, cwd, springShop));
 });
+
+describeWith('java', 'chromium')('the guide', () => guideSuite(sources.tarball, springShop));
