@@ -6,10 +6,10 @@ import { DEFAULT_HEARTBEAT } from '../shared/timers.ts';
 import { DEFAULT_PAYLOAD } from '../shared/wire/frame.ts';
 import { SOCKET_PATH } from '../shared/wire/socket-protocol.ts';
 import { Gateway, NEEDS_AUTHENTICATION, refuseUpgrade } from './gateway/gateway.ts';
-import { listOffers } from './registry/offers.ts';
 import { openDirectory } from './registry/open-directory.ts';
 import { endpointAt, parseAddress } from './router/fixed-directory.ts';
 import { Router } from './router/router.ts';
+import { discover } from './server/discovery.ts';
 import { createHttpServer, type Health, healthRoutes, metricsRoute, pathOf } from './server/http-routes.ts';
 import { Metrics } from './server/metrics.ts';
 import { type BridgeOptions, bridgeSchema, type ListenOptions, listenSchema } from './server/options.ts';
@@ -55,7 +55,7 @@ export function createBridge(input: BridgeOptions): Bridge {
       ...options,
       payload,
       heartbeat: options.heartbeat ?? DEFAULT_HEARTBEAT,
-      listOffers: (withRegistry) => listOffers(addresses, withRegistry ? options.registry : undefined, options),
+      discover: (withRegistry) => discover(withRegistry ? options : { ...options, registry: undefined }),
     },
     router,
     logger,

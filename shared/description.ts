@@ -42,13 +42,19 @@ export interface Offer extends ServiceId {
   readonly applications?: readonly string[] | undefined;
 }
 
-export interface Description {
+/** What providers, or their registry, say of themselves. */
+export interface Discovery {
+  offers?: Offer[] | undefined;
+  /** With the types that they publish. */
+  published?: Description | undefined;
+}
+
+/** It has a `Discovery` if one was asked for, and could be had. */
+export interface Description extends Discovery {
   services: (ServiceId & { methods: MethodsDescription })[];
   classes: ClassDescription[];
   /** The entries of `expose` that have no definition. */
   untyped: string[];
-  /** If they were asked for, and the providers or their registry said. */
-  offers?: Offer[] | undefined;
 }
 
 const mapValues = <A, B>(record: Readonly<Record<string, A>>, change: (value: A) => B): Record<string, B> =>

@@ -54,11 +54,10 @@ export class Gateway implements SessionHost {
     const { limits, payload } = options;
     if (options.authenticate && options.jwt)
       throw new DubboError('invalid_argument', 'give authenticate or jwt, not both');
-    const protections = protectionsFor(options, logger);
     this.context = {
-      ...protections,
+      ...protectionsFor(options, logger),
       options,
-      offers: new Offers(options.listOffers, protections.exposure),
+      offers: new Offers(options.discover),
       quotas: new Quotas(limits),
       router,
       deadlines: new Deadlines(),

@@ -3,7 +3,7 @@ import type { ServiceDefinition } from '../../shared/service.ts';
 import { count, milliseconds } from '../support/option-schemas.ts';
 import type { Authenticate, Authorize } from './access/identity.ts';
 import { jwtSchema } from './access/jwt.ts';
-import type { ListOffers } from './access/offers.ts';
+import type { Discover } from './access/offers.ts';
 import { limitsSchema } from './limits/options.ts';
 
 const hook = <T>(): z.ZodOptional<z.ZodCustom<T, T>> =>
@@ -52,5 +52,5 @@ export const gatewaySchema = z.object({
 export type GatewayOptions = z.output<typeof gatewaySchema> & {
   readonly payload: number;
   readonly heartbeat: number;
-  readonly listOffers: ListOffers;
+  readonly discover: Discover;
 };

@@ -21,7 +21,7 @@ export interface Protections {
 
 /** Throws `invalid_argument` for options that would not protect what they name. */
 export function protectionsFor(
-  options: Omit<GatewayOptions, 'heartbeat' | 'listOffers'>,
+  options: Omit<GatewayOptions, 'heartbeat' | 'discover'>,
   logger: Pick<Logger, 'warn'>,
 ): Protections {
   const limits = { ...options.limits, payload: options.payload };

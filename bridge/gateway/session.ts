@@ -1,4 +1,4 @@
-import type { Offer } from '../../shared/description.ts';
+import type { Discovery } from '../../shared/description.ts';
 import * as wire from '../../shared/wire/frame.ts';
 import type { Attachments } from '../../shared/wire/request.ts';
 import { type ClientMessage, parseMessage } from '../../shared/wire/socket-protocol.ts';
@@ -133,8 +133,8 @@ export class Session extends ClientSocket implements Caller {
       this.say({ type: 'undescribed', code: problem ? 'unauthenticated' : 'forbidden', message });
       return undefined;
     }
-    const answer = (found?: Offer[]): void =>
-      this.say({ type: 'description', description: { ...exposure.description, offers: found } });
+    const answer = (found?: Discovery): void =>
+      this.say({ type: 'description', description: { ...exposure.description, ...found } });
     if (withOffers) return offers.describe(options.exposeErrors).then(answer);
     answer();
     return undefined;

@@ -1,7 +1,7 @@
 import { catalogOf } from '../../bridge/cli/call/catalog.ts';
 import { SETUP_PATH, type Setup } from '../../bridge/cli/console/setup.ts';
 import { fetchDescription } from '../../client/describe.ts';
-import { type Description, definitionsOf } from '../../shared/description.ts';
+import { type Description } from '../../shared/description.ts';
 import { type DubboError, toDubboError } from '../../shared/errors.ts';
 import { SOCKET_PATH } from '../../shared/wire/socket-protocol.ts';
 import { tour } from '../shop/tour.ts';
@@ -30,15 +30,14 @@ async function describeBridge(token: string | undefined): Promise<Description & 
 async function open(token?: string): Promise<void> {
   top.showState('connecting');
   try {
-    const { offers = setup.offers, problem = setup.problem, ...description } = await describeBridge(token);
-    const catalog = catalogOf({ ...description, offers }, setup.types && definitionsOf(setup.types));
+    const found = { ...setup, ...(await describeBridge(token)) };
     const traffic = new Traffic(socketUrl, token);
     top.showState(traffic.client.state);
     traffic.client.onStateChange(top.showState);
     const isDemo = backend === 'shop' || backend === 'mock';
     document.body.replaceChildren(
       top.element,
-      workbench({ ...setup, offers, problem }, traffic, catalog, isDemo ? tour : undefined),
+      workbench(found, traffic, catalogOf(found, setup.api), isDemo ? tour : undefined),
     );
   } catch (thrown) {
     const error = toDubboError(thrown, 'bad_response');

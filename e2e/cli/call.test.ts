@@ -72,6 +72,11 @@ describeWith('java').each(['2.5.3', '3.3.7'] as const)('at the address of Dubbo 
     for (const wrong of ['com.example.Greeter:9', 'us/com.example.Greeter', '/com.example.Greeter:1.0.0'])
       await expect(greet(wrong)).rejects.toThrow(`there are providers of ${GREETERS.join(', ')}`);
     await expect(called(java.url, GREETERS[1], 'wave(String)', ['Ann'])).rejects.not.toThrow('there are providers');
+    // A method that ran is not run again, whatever it says.
+    const thrown = `none; there are providers of ${SAMPLES}:2`;
+    await expect(called(java.url, SAMPLES, 'reject(String)', [thrown])).rejects.toMatchObject({
+      code: 'remote_exception',
+    });
   });
 
   test('list names its services', async () => {
@@ -163,6 +168,7 @@ describeWith('java')('with a registry and a bridge', () => {
       await expect(greet(url, GREETERS[1])).rejects.toThrow(
         /it is exposed as com.example.Greeter:1.0.0, com.example.Greeter:9$/,
       );
+      await expect(greet(url, GREETERS[0])).rejects.toThrow('it is exposed as');
       const single = await startWith({ expose: ['com.example.Greeter:1.0.0#greet'] });
       expect(await greet(single, GREETERS[0])).toBe(await greet(java.url, GREETERS[2]));
       await expect(called(single, GREETERS[0], 'wave()')).rejects.toThrow(/see --expose$/);

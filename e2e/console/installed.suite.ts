@@ -161,7 +161,7 @@ export function installedConsoleSuite(bin, cwd, springShop) {
       onTestFinished(() => java.kill());
       // The provider publishes its types in the background.
       const published = async () =>
-        (await (await fetch(`${url}setup.json`)).json()).types.services.map(({ name }) => name);
+        (await (await fetch(`${url}setup.json`)).json()).published?.services.map(({ name }) => name);
       await expect
         .poll(published, { timeout: 60_000, interval: 500 })
         .toEqual(expect.arrayContaining(['com.example.Greeter', 'com.example.Judge', 'com.example.Guarded']));
@@ -187,6 +187,18 @@ export function installedConsoleSuite(bin, cwd, springShop) {
       expect(await ui.call()).toBe('ok');
       expect((await ui.rows())[0]).toContain('items=ArrayList[Item{');
       expect(await (await fetch(`${url}setup.json`)).text()).not.toContain('open-sesame');
+
+      const bridge = createBridge({
+        registry: zookeeper.url,
+        expose: ['eu/com.example.*', 'com.example.Probe#name'],
+        describe: true,
+      });
+      onTestFinished(() => bridge.close());
+      await open([(await bridge.listen({ port: 0 })).url]);
+      expect(await ui.services()).toEqual(['Greeter eu 1.0.0', 'Probe', 'No definition']);
+      const methods = await ui.page.getByRole('navigation').getByRole('button').allTextContents();
+      expect(methods).toEqual(['greet(String)', 'name()', 'eu/com.example.*']);
+      expect(await ui.call({ 'Timeout, ms': '30000' })).toBe('ok');
     }, 150_000);
   });
 }

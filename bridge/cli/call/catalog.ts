@@ -14,15 +14,17 @@ export interface CatalogEntry {
 }
 
 /**
- * First each version and group on offer, with its own types or else those of its interface, since a jar knows no
- * versions. Then what is exposed beside those. `spare` has types for what the bridge has none for.
+ * First each version and group on offer, with its own types or else those of its interface, since an API jar knows no
+ * versions. Then what is exposed beside those. Types are the bridge's, else those of `api`, else the published ones.
  */
-export function catalogOf(description: Description, spare: readonly ServiceDefinition[] = []): CatalogEntry[] {
-  const { offers = [], untyped } = description;
-  const own = definitionsOf(description);
-  const isUntyped = ({ name }: ServiceDefinition): boolean =>
-    !own.some((it) => it.name === name) && untyped.some((key) => namePattern(interfaceIn(key))?.(name));
-  const definitions = [...own, ...spare.filter(isUntyped)];
+export function catalogOf(description: Description, api?: Description): CatalogEntry[] {
+  const { offers = [], untyped, published } = description;
+  const definitions = definitionsOf(description);
+  for (const spare of [api, published]) {
+    const isMissing = ({ name }: ServiceDefinition): boolean =>
+      !definitions.some((it) => it.name === name) && untyped.some((key) => namePattern(interfaceIn(key))?.(name));
+    if (spare) definitions.push(...definitionsOf(spare).filter(isMissing));
+  }
   const offered = offers.map((offer): CatalogEntry => {
     const { name, version, group } = offer;
     const key = serviceKey(offer);

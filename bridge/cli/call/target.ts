@@ -146,7 +146,7 @@ function bridgeAt(url: string, token: string | undefined, timeout: number | unde
   };
 }
 
-/** From `--api`, which must have it, or else from the target, which may not. A jar knows no version or group. */
+/** From `--api`, which must have it, or else from the target, which may not. An API jar knows no version or group. */
 export async function findDefinition(
   target: Target,
   service: ServiceId,

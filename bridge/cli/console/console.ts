@@ -1,7 +1,9 @@
 // `dubbo-ws console`: a page, and behind it a demo, providers, a registry or a bridge.
 import type { RequestListener, Server } from 'node:http';
 import type { DubboError } from '../../../shared/errors.ts';
+import { discover } from '../../server/discovery.ts';
 import { pathOf } from '../../server/http-routes.ts';
+import { bridgeSchema } from '../../server/options.ts';
 import { readTarget, type TargetFlags } from '../call/target.ts';
 import type { Layer } from '../config/layers.ts';
 import { fail, usageError } from '../exit.ts';
@@ -11,7 +13,7 @@ import type { Backend } from './backend.ts';
 import { builtPage } from './built-page.ts';
 import { demo } from './demo.ts';
 import { openBrowser } from './open-browser.ts';
-import { discover, ownBridge, withEverythingExposed } from './own-bridge.ts';
+import { ownBridge, withEverythingExposed } from './own-bridge.ts';
 import { runningBridge } from './running-bridge.ts';
 import { SETUP_PATH } from './setup.ts';
 import { onUsualPortOrAny, openSite, type Site } from './site.ts';
@@ -90,8 +92,8 @@ async function openBackend(
   const options = withEverythingExposed({ ...loaded, port: loaded.port ?? ports.bridge });
   // With nothing else to go by, a wrong address is better said here than on an empty page.
   if (!loaded.expose.length && !loaded.definitions.length) {
-    await discover(options).catch((error: DubboError) => {
-      if (!target)
+    await discover(bridgeSchema.parse(options)).catch((error: DubboError) => {
+      if (flags.provider)
         throw usageError('there is nothing to call: name a service with --expose, or a jar or the registry with --api');
       if (error.code !== 'not_found') throw error;
     });

@@ -20,7 +20,7 @@ export async function runningBridge(url: string, flags: TargetFlags, site: Site)
   await fetchDescription(dial(url), token, TIMEOUT).catch((error: DubboError) => {
     if (error.code !== 'forbidden' && (error.code !== 'unauthenticated' || token)) throw error;
   });
-  const types = flags.api && describe(await loadFromApi(flags.api, flags), []);
+  const api = flags.api && describe(await loadFromApi(flags.api, flags), []);
   const pages = new WebSocketServer({ noServer: true });
   site.admitted.on('upgrade', (request, connection, head) => {
     if (pathOf(request) === SOCKET_PATH) pages.handleUpgrade(request, connection, head, (it) => relay(it, url, token));
@@ -28,7 +28,7 @@ export async function runningBridge(url: string, flags: TargetFlags, site: Site)
   const address = redactSecrets(url);
   return {
     addresses: { Bridge: address },
-    setup: async () => ({ backend: 'bridge', address, bridge: address, types }),
+    setup: async () => ({ backend: 'bridge', address, bridge: address, api }),
     close: async () => pages.close(),
   };
 }
