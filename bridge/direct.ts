@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Transport } from '../shared/calls/call.ts';
 import { DubboError } from '../shared/errors.ts';
 import { openDirectory } from './registry/open-directory.ts';
-import { parseAddress } from './router/fixed-directory.ts';
+import { isProviderAddress, parseAddress } from './router/fixed-directory.ts';
 import { routingSchema } from './router/options.ts';
 import { Router } from './router/router.ts';
 import { validate } from './support/validate-options.ts';
@@ -12,15 +12,15 @@ const targetSchema = z.union([z.string(), z.array(z.string())], 'expected an add
 export type DirectOptions = z.input<typeof routingSchema>;
 
 /**
- * A transport that calls providers from this process, with no bridge. It takes `dubbo://` addresses, or a registry's,
+ * A transport that calls providers from this process, with no bridge. It takes `dubbo://` and `tri://` addresses, or a registry's,
  * and opens nothing before the first call.
  */
 export function direct(target: string | readonly string[], options: DirectOptions = {}): Transport {
   const routing = validate(routingSchema.strict(), options, 'direct');
   const targets = [validate(targetSchema, target, 'direct')].flat();
-  const registries = targets.filter((address) => /^(?!dubbo:)\w+:\/\//i.test(address));
+  const registries = targets.filter((address) => /^\w+:\/\//.test(address) && !isProviderAddress(address));
   if (!targets.length || registries.length > 1) {
-    throw new DubboError('invalid_argument', 'direct takes dubbo:// addresses and at most one registry');
+    throw new DubboError('invalid_argument', 'direct takes dubbo:// or tri:// addresses and at most one registry');
   }
   const addresses = targets.filter((address) => address !== registries[0]).map(parseAddress);
   const directory = openDirectory(addresses, registries[0], routing);

@@ -44,6 +44,7 @@ export class RequestEncoder {
       descriptor: parametersDescriptor(definition.parameters),
       idempotent: !!definition.idempotent,
       oneWay: !!definition.oneWay,
+      result: definition.result,
     };
     this.#methods.set(definition, [remote, ...known.slice(0, 15)]);
     return remote;

@@ -4,10 +4,10 @@ import { type ErrorCode, messageOf } from '../../shared/errors.ts';
 import type { Frame } from '../../shared/wire/frame.ts';
 import type { BridgeMessage } from '../../shared/wire/socket-protocol.ts';
 import { FrameSplitter } from '../../shared/wire/splitter.ts';
+import { Lane, type Task, type Turns } from '../support/lane.ts';
 import { just, type Steps } from '../support/steps.ts';
 import type { Peer } from './call-log.ts';
 import type { ByteBudget } from './limits/byte-budget.ts';
-import { Lane, type Task, type Turns } from './limits/lane.ts';
 import type { GatewayContext } from './shared-by-sockets.ts';
 import { SocketWriter } from './socket-writer.ts';
 

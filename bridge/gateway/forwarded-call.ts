@@ -5,6 +5,7 @@ import { any } from '../../shared/types/any.ts';
 import type { AnyType } from '../../shared/types/java-type.ts';
 import { isException, isNothing, MAX_DECODED_EXCEPTION } from '../../shared/wire/failures.ts';
 import { buildFrame, type Frame, HEADER_LENGTH, type RequestId, STATUS_OK, setInt32 } from '../../shared/wire/frame.ts';
+import { FrameWithLostClasses } from '../rewrite/lost-classes.ts';
 import type { Steps } from '../support/steps.ts';
 import { mayBeWrongVariant } from '../support/variants.ts';
 import type { FailedCall } from './call-log.ts';
@@ -28,11 +29,9 @@ export class ForwardedCall extends Call {
   readonly #owner: CallOwner;
   readonly #clientId: RequestId;
   readonly #quota: Quota | undefined;
-  readonly #resultType: AnyType;
 
-  constructor(request: Request, clientId: RequestId, owner: CallOwner, quota: Quota | undefined, resultType: AnyType) {
+  constructor(request: Request, clientId: RequestId, owner: CallOwner, quota: Quota | undefined) {
     super(request);
-    this.#resultType = resultType;
     this.#owner = owner;
     this.#clientId = clientId;
     this.#quota = quota;
@@ -81,9 +80,14 @@ export class ForwardedCall extends Call {
   *#guarded(frame: Frame, mustLoseStackTraces: boolean): Steps {
     const { context, caller } = this.#owner;
     const body = frame.bytes.subarray(HEADER_LENGTH);
-    const types = isException(frame) || isNothing(frame) ? [] : [any, this.#resultType];
+    const types = isException(frame) || isNothing(frame) ? [] : [any, this.request.method.result];
     try {
-      const guarded = yield* context.guard.outward(body, types, mustLoseStackTraces);
+      const guarded = yield* context.guard.outward(
+        body,
+        types,
+        mustLoseStackTraces,
+        frame instanceof FrameWithLostClasses,
+      );
       if (guarded === body) this.#passOn(frame);
       else caller.write(buildFrame(0, STATUS_OK, this.#clientId, (writer) => writer.raw(guarded)));
     } catch (error) {

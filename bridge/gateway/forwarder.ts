@@ -47,13 +47,7 @@ export class Forwarder implements CallOwner, NameSponsor {
       this.#checkCaller(oneWay);
       inspected = yield* context.names.onBehalfOf(this, context.inspector.inspect(frame, this.#amend));
       const request = this.#toRequest(inspected, oneWay, this.#keptId(frame));
-      call = new ForwardedCall(
-        request,
-        frame,
-        this,
-        context.quotas.charge(caller.subject, caller.address),
-        inspected.signature.definition?.result ?? any,
-      );
+      call = new ForwardedCall(request, frame, this, context.quotas.charge(caller.subject, caller.address));
     } catch (thrown) {
       const error = toDubboError(thrown, 'bad_request');
       context.observe?.(undefined, error.code, 0);

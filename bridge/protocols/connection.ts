@@ -4,6 +4,7 @@ import type { Call } from '../../shared/calls/call.ts';
 import type { DubboError } from '../../shared/errors.ts';
 import type { ServiceId } from '../../shared/service.ts';
 import type { Frame } from '../../shared/wire/frame.ts';
+import type { ProviderTls } from './tls.ts';
 
 /** One method at one provider. The same object serves every call of it, so a protocol can keep what it encodes. */
 export interface Destination {
@@ -14,8 +15,14 @@ export interface Destination {
   readonly token: string | undefined;
   /** The consumer's name. */
   readonly application: string;
-  /** The largest request. */
+  /** The largest request or result. */
   readonly payload: number;
+  /** Whether a registry or an address says that the provider has this very version and group. */
+  readonly isListed: boolean;
+  /** Whether its types are protobuf's messages, as far as it says. */
+  readonly isProtobuf: boolean;
+  /** The provider's, for a format that writes dates in it. */
+  readonly timeZone: string | undefined;
   /** Whether the provider lets go of a listener that is passed to this parameter. */
   unregisters(parameter: number): boolean;
 }
@@ -34,9 +41,15 @@ export interface Attempt {
 
 export type Phase = 'idle' | 'connecting' | 'open' | 'draining' | 'down' | 'closed';
 
+export type Protocol = 'dubbo' | 'tri';
+
 export interface ConnectionOptions {
+  readonly protocol: Protocol;
   readonly host: string;
   readonly port: number;
+  readonly tls: ProviderTls | undefined;
+  /** What the provider advertises. */
+  readonly serialization: string | undefined;
   readonly payload: number;
   readonly heartbeat: number;
   /** How long a timed-out call still counts as running at its provider. */

@@ -79,9 +79,8 @@ export function urlAt({ host, port, ports, application, metadata }: Member, serv
 export const listensAt = ({ host, port, ports }: Member, server: Server): boolean =>
   host === server.host && [port, ...ports.values()].includes(server.port);
 
-function hintFor({ isStored, metadataService }: Member): string {
+function hintFor({ isStored }: Member): string {
   const subject = 'an application that may provide it';
   if (isStored) return `${subject} has metadata-type=remote, and its metadata is not found: set metadataCenter`;
-  if (metadataService.protocol === 'dubbo') return `${subject} does not answer when asked for its metadata`;
-  return `${subject} offers its metadata on tri alone: set dubbo.application.metadata-service-protocol=dubbo there`;
+  return `${subject} does not answer when asked for its metadata`;
 }

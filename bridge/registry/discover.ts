@@ -74,9 +74,8 @@ export async function discover(
     );
     return revisions.flatMap(({ members, exports, hint }) => {
       if (!exports) gaps.push({ hint, covers: (endpoint) => members.some((member) => listensAt(member, endpoint)) });
-      return (exports ?? [])
-        .filter((service) => interfaceOf(service) === interfaceName)
-        .flatMap((service) => members.map((member) => urlAt(member, service)));
+      const offered = (exports ?? []).filter((service) => interfaceOf(service) === interfaceName);
+      return members.flatMap((member) => preferDubbo(offered.map((service) => urlAt(member, service))));
     });
   }
 
@@ -142,15 +141,16 @@ function merge(
     for (const url of urls) {
       const endpoint = { ...endpointOf(url), level };
       if (endpoint.service.name !== interfaceName) continue;
-      if (speaksDubbo(url)) endpoints.set(identityOf(endpoint), endpoint);
+      if (speaksDubbo(url) || url.protocol === 'tri') endpoints.set(identityOf(endpoint), endpoint);
       else foreign.push({ service: endpoint.service, protocol: url.protocol });
     }
   }
   // Of the URLs for one service at one address, the last counts. That of a killed process outlives it for a while,
   // with a token that no longer holds, so the newest goes last. One without a start time cannot be told from such.
   const startOf = ({ parameters }: DubboUrl): number => Number(parameters.timestamp) || 0;
-  const undated = registered.filter((url) => !startOf(url));
-  const dated = registered.filter(startOf).sort((a, b) => startOf(a) - startOf(b));
+  const preferred = preferDubbo(registered);
+  const undated = preferred.filter((url) => !startOf(url));
+  const dated = preferred.filter(startOf).sort((a, b) => startOf(a) - startOf(b));
   add(undated, 'interface');
   add(derived, 'application');
   add(dated, 'interface');
@@ -161,8 +161,26 @@ function merge(
 const speaksDubbo = ({ protocol, parameters }: DubboUrl): boolean =>
   protocol === 'dubbo' || commaList(parameters['ext.protocol']).includes('dubbo');
 
+/** Leaves out the Triple of a process that offers the same service on `dubbo://`, which costs less and can do more. */
+function preferDubbo(urls: readonly DubboUrl[]): DubboUrl[] {
+  const exportOf = (url: DubboUrl): string =>
+    [url.host, url.parameters.application, url.parameters.pid, serviceKey(serviceOf(url))].join();
+  const onDubbo = new Set(urls.filter(speaksDubbo).map(exportOf));
+  return urls.filter((url) => speaksDubbo(url) || url.protocol !== 'tri' || !onDubbo.has(exportOf(url)));
+}
+
 function endpointOf(url: DubboUrl): Endpoint {
   const service = serviceOf(url);
   const parameters = { payload: `${DEFAULT_PAYLOAD}`, ...withDefaults(url.parameters) };
-  return { host: url.host, port: url.port, path: url.path || service.name, service, parameters, overrides: {} };
+  const protocol = speaksDubbo(url) ? 'dubbo' : 'tri';
+  return {
+    protocol,
+    host: url.host,
+    port: url.port,
+    path: url.path || service.name,
+    service,
+    isListed: true,
+    parameters,
+    overrides: {},
+  };
 }

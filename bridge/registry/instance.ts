@@ -14,7 +14,7 @@ export interface Member extends Instance {
   readonly isSpringCloud: boolean;
   /** By protocol. */
   readonly ports: ReadonlyMap<string, number>;
-  readonly metadataService: { readonly protocol: string; readonly port: number };
+  readonly metadataService: { readonly protocol: string; readonly port: number; readonly parameters?: Parameters };
 }
 
 export const withoutNulls = (parameters: Record<string, string | null | undefined>): Parameters =>
@@ -28,6 +28,7 @@ const endpoints = z.array(z.object({ protocol: z.string(), port }));
 const urlParameters = z.object({
   protocol: z.string().default('dubbo'),
   port: port.optional(),
+  'ssl-enabled': z.string().optional(),
   /** 2.7 nests them by protocol; later, this key holds a version. */
   dubbo: z.union([z.object({ port }), z.string().transform(() => undefined)]).optional(),
 });
@@ -48,7 +49,11 @@ export function memberOf(application: string, instance: Instance): Member | unde
     isStored: metadata['dubbo.metadata.storage-type'] === 'remote',
     isSpringCloud: false,
     ports: new Map(ports.map((endpoint) => [endpoint.protocol, endpoint.port])),
-    metadataService: { protocol: service.protocol, port: service.dubbo?.port ?? service.port ?? instance.port },
+    metadataService: {
+      protocol: service.protocol,
+      port: service.dubbo?.port ?? service.port ?? instance.port,
+      parameters: withoutNulls({ 'ssl-enabled': service['ssl-enabled'] }),
+    },
   };
 }
 

@@ -1,8 +1,10 @@
 // What a registry holds, read once.
+
 import { setMaxListeners } from 'node:events';
 import { z } from 'zod';
 import { type ServiceId, serviceKey } from '../../shared/service.ts';
 import { isJavaName } from '../../shared/types/checks.ts';
+import type { ProviderTlsOptions } from '../protocols/tls.ts';
 import { type Endpoint } from '../router/directory.ts';
 import { groupBy } from '../support/group-by.ts';
 import { addressOf } from '../support/ip-addresses.ts';
@@ -28,6 +30,8 @@ export interface CatalogOptions extends CentreOptions {
   readonly timeout?: number | undefined;
   /** Is warned of what is left out: entries that do not parse, and applications that do not answer. */
   readonly logger?: Logger | undefined;
+  /** For asking applications what they export. */
+  readonly providerTls?: ProviderTlsOptions | undefined;
 }
 
 export interface ListedService extends ServiceId {
@@ -64,7 +68,7 @@ interface Reading extends DiscoveryContext {
   readonly read: Read;
 }
 
-/** The services that have a provider on `dubbo://`, at either level, in order of name. */
+/** The services that have a provider on `dubbo://` or `tri://`, at either level, in order of name. */
 export function listServices(address: string, options: CatalogOptions = {}): Promise<ListedService[]> {
   return consult(address, options, async (reading) => {
     const { read, registry, parameters, badEntries } = reading;
@@ -104,11 +108,11 @@ async function consult<T>(
   options: CatalogOptions,
   work: (reading: Reading) => Promise<T>,
 ): Promise<T> {
-  const { timeout = DEFAULT_TIMEOUT, logger = silentLogger } = options;
+  const { timeout = DEFAULT_TIMEOUT, logger = silentLogger, providerTls } = options;
   const badEntries = new BadEntryLog(logger);
   const done = new AbortController();
   setMaxListeners(0, done.signal);
-  const rest = { badEntries, read: readOnce(timeout / 2), signal: done.signal, application: 'dubbo-ws' };
+  const rest = { badEntries, read: readOnce(timeout / 2), signal: done.signal, application: 'dubbo-ws', providerTls };
   try {
     const { centres, result } = await connectAnd(parseCentres(address, options), timeout, { badEntries }, (connected) =>
       work({ ...connected, ...rest }),

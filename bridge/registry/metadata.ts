@@ -2,6 +2,8 @@
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
 import { createClient } from '../../client/node.ts';
+import type { Protocol } from '../protocols/connection.ts';
+import type { ProviderTlsOptions } from '../protocols/tls.ts';
 import { FixedDirectory } from '../router/fixed-directory.ts';
 import { Router } from '../router/router.ts';
 import { addressOf } from '../support/ip-addresses.ts';
@@ -24,6 +26,7 @@ export type Export = Omit<DubboUrl, 'host'>;
 export interface MetadataContext extends Centres {
   /** This consumer's name. */
   readonly application: string;
+  readonly providerTls?: ProviderTlsOptions | undefined;
   readonly signal: AbortSignal;
 }
 
@@ -72,16 +75,23 @@ export async function fetchExports(members: readonly Member[], context: Metadata
 
 function waysToAsk(member: Member, context: MetadataContext): (() => Promise<Export[]>)[] {
   const { protocol, port } = member.metadataService;
-  if (protocol === 'dubbo') return [() => askOverDubbo(member, port, context)];
+  if (protocol === 'dubbo') return [() => ask(member, protocol, port, context)];
   // What 3.3 advertises on `tri` is a second version of the service. The first may be on either protocol.
   const dubboPort = member.ports.get('dubbo');
-  return [...(dubboPort ? [() => askOverDubbo(member, dubboPort, context)] : []), () => askOverHttp(member, context)];
+  return [
+    ...(dubboPort ? [() => ask(member, 'dubbo', dubboPort, context)] : []),
+    () => ask(member, 'tri', port, context),
+  ];
 }
 
-async function askOverDubbo(member: Member, port: number, context: MetadataContext): Promise<Export[]> {
+async function ask(member: Member, protocol: Protocol, port: number, context: MetadataContext): Promise<Export[]> {
   const { host, application, revision, isSpringCloud } = member;
-  const transport = new Router(new FixedDirectory([{ host, port, path: '', parameters: {} }]), {
+  const path = isSpringCloud ? CLOUD_METADATA_SERVICE : METADATA_SERVICE;
+  const variant = { group: application, version: '1.0.0' };
+  const parameters = { ...variant, ...member.metadataService.parameters };
+  const transport = new Router(new FixedDirectory([{ protocol, host, port, path, parameters }]), {
     application: context.application,
+    providerTls: context.providerTls,
     logger: silentLogger,
     abandonedFor: 0,
     listenerConnections: 0,
@@ -90,9 +100,8 @@ async function askOverDubbo(member: Member, port: number, context: MetadataConte
   const call = (method: string, ...args: string[]): Promise<unknown> =>
     client.invoke(
       {
-        service: isSpringCloud ? CLOUD_METADATA_SERVICE : METADATA_SERVICE,
-        group: application,
-        version: '1.0.0',
+        service: path,
+        ...variant,
         method,
         types: args.map(() => 'java.lang.String'),
         args,
@@ -107,20 +116,6 @@ async function askOverDubbo(member: Member, port: number, context: MetadataConte
   } finally {
     await client.close();
   }
-}
-
-/** From 3.3, a `tri` port also takes JSON over HTTP/1.1. */
-async function askOverHttp(member: Member, { signal }: MetadataContext): Promise<Export[]> {
-  const { host, application, revision, metadataService } = member;
-  const url = `http://${addressOf({ host, port: metadataService.port })}/${METADATA_SERVICE}/getMetadataInfo`;
-  const headers = {
-    'content-type': 'application/json',
-    'tri-service-group': application,
-    'tri-service-version': '1.0.0',
-  };
-  const answer = await fetchText(url, { method: 'POST', headers, body: JSON.stringify([revision]), signal }, TIMEOUT);
-  if (answer.status === 200) return exportsIn(JSON.parse(answer.text));
-  throw new Error(`over HTTP, ${answer.status ? `it answers ${answer.status}` : answer.text}`);
 }
 
 function exportsIn(document: unknown): Export[] {

@@ -1,5 +1,6 @@
 // What one provider exports. Its MetadataService knows, but only 3.x has one, and in a group that is the application's
 // name. Asked without a group, every release from 2.5 on answers that it has no such service, and names those it has.
+// Triple does not, but asked without a version too, it falls back to the one that it has.
 import type { Client } from '../../client/client.ts';
 import { DubboError, messageOf } from '../../shared/errors.ts';
 import { serviceId, serviceKey } from '../../shared/service.ts';
@@ -12,11 +13,11 @@ interface Exported {
 }
 
 export async function askProvider(client: Client, timeout: number): Promise<Exported[]> {
-  const getUrls = (group: string): Promise<string[]> =>
+  const getUrls = (group: string, version = '1.0.0'): Promise<string[]> =>
     client.invoke(
       {
         service: METADATA_SERVICE,
-        version: '1.0.0',
+        version,
         group,
         method: 'getExportedURLs',
         returns: 'java.util.List<java.lang.String>',
@@ -25,6 +26,15 @@ export async function askProvider(client: Client, timeout: number): Promise<Expo
     );
   try {
     const keys = await getUrls('').then(() => cannotList('it gave no list'), keysInRefusal);
+    if (!keys) {
+      const exported = (await getUrls('', '').catch(() => cannotList('it has no MetadataService to ask'))).map(
+        methodsAt,
+      );
+      if (!exported.length) cannotList('over Triple it does only if it registers at application level');
+      return [...new Map(exported)]
+        .filter(([key]) => !key.includes(METADATA_SERVICE))
+        .map(([service, methods]) => ({ service, methods }));
+    }
     const metadata = keys.find((key) => key.includes(METADATA_SERVICE));
     // Method names are a bonus: the list is empty unless the provider registers at application level.
     const urls = metadata ? await getUrls(serviceId(metadata).group).catch(() => []) : [];
@@ -39,12 +49,12 @@ function cannotList(reason: string): never {
   throw new DubboError('not_found', `the provider does not say what it exports (${reason}); list its registry instead`);
 }
 
-function keysInRefusal(error: DubboError): string[] {
+function keysInRefusal(error: DubboError): string[] | undefined {
   const list = /Not found exported service: \S+ in \[([^\]]*)\]/.exec(messageOf(error.cause))?.[1];
   if (list !== undefined) return (list.match(/[^\s,]+/g) ?? []).map((key) => key.replace(/:\d+$/, ''));
   const reason = error.message.replace(`${METADATA_SERVICE}.getExportedURLs: `, '');
   if (/^(unavailable|timeout|connection_lost)$/.test(error.code)) throw new DubboError(error.code, reason);
-  return cannotList('it has no MetadataService to ask');
+  return undefined;
 }
 
 function methodsAt(url: string): [key: string, methods: string[] | undefined] {

@@ -39,10 +39,13 @@ test('an endpoint has the path, the token and the defaults of its provider', asy
 });
 
 test('hints tell of other protocols and of disabled providers', async () => {
-  const providers = [at(1).replace('dubbo', 'tri'), at(2, 'enabled=false'), at(3, 'disabled=true')];
+  const providers = [at(1).replace('dubbo', 'rest'), at(2, 'enabled=false'), at(3, 'disabled=true')];
   expect(await new Watched({ providers }).listing()).toMatchObject({
     endpoints: [],
-    hints: ['2 are disabled, by a rule or by a parameter', 'it is offered on tri, and needs the dubbo protocol too'],
+    hints: [
+      '2 are disabled, by a rule or by a parameter',
+      'it is offered on rest, and needs the dubbo or tri protocol too',
+    ],
   });
 });
 

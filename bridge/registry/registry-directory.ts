@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { ServiceId } from '../../shared/service.ts';
+import type { ProviderTlsOptions } from '../protocols/tls.ts';
 import type { Directory, Listing } from '../router/directory.ts';
 import type { Logger } from '../support/logger.ts';
 import type { RegistryAddress } from './address.ts';
@@ -13,6 +14,7 @@ import { Subscription } from './subscription.ts';
 export interface RegistryDirectoryOptions {
   /** This consumer's name, as rules see it. */
   readonly application: string;
+  readonly providerTls?: ProviderTlsOptions | undefined;
   readonly logger: Logger;
 }
 
@@ -26,7 +28,7 @@ export class RegistryDirectory implements Directory {
   #isStarted = false;
 
   constructor(addresses: Roles<RegistryAddress>, options: RegistryDirectoryOptions, open = openRegistry) {
-    const { application, logger } = options;
+    const { application, providerTls, logger } = options;
     const badEntries = new BadEntryLog(logger);
     const unconnected = new Set(distinctIn(addresses));
     const centres = openCentres(addresses, (address) => {
@@ -49,7 +51,7 @@ export class RegistryDirectory implements Directory {
       });
     });
     setMaxListeners(0, this.#closing.signal);
-    this.#context = { ...centres, badEntries, application, signal: this.#closing.signal };
+    this.#context = { ...centres, badEntries, application, providerTls, signal: this.#closing.signal };
   }
 
   start(): void {

@@ -86,7 +86,8 @@ export class Subscription {
     const protocols = new Set(foreign.filter(({ service }) => this.#isWanted(service)).map(({ protocol }) => protocol));
     const hints = [
       disabled > 0 && `${disabled === 1 ? '1 is' : `${disabled} are`} disabled, by a rule or by a parameter`,
-      protocols.size > 0 && `it is offered on ${[...protocols].sort().join(' and ')}, and needs the dubbo protocol too`,
+      protocols.size > 0 &&
+        `it is offered on ${[...protocols].sort().join(' and ')}, and needs the dubbo or tri protocol too`,
       ...gaps.map(({ hint }) => hint),
       [endpoints, foreign, gaps].every(({ length }) => !length) && UNMAPPED,
     ];

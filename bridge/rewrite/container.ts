@@ -15,7 +15,7 @@ export type Layout = Pick<ClassDefinition, 'name' | 'fields'> & Partial<Pick<Cla
 export class Container {
   readonly kind: 'list' | 'map' | 'object';
   /** The bytes in which its scalars are. */
-  readonly source: Uint8Array;
+  source: Uint8Array;
   /** A list or a map has no fields, and an empty name if it names no class. */
   layout: Layout;
   /** A map's are its keys and values in turn. */

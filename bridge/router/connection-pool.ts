@@ -2,6 +2,7 @@ import { DubboError } from '../../shared/errors.ts';
 import { DEFAULT_HEARTBEAT } from '../../shared/timers.ts';
 import type { Connection } from '../protocols/connection.ts';
 import { createConnection } from '../protocols/create-connection.ts';
+import { ProviderTls, type ProviderTlsOptions } from '../protocols/tls.ts';
 import { addressOf } from '../support/ip-addresses.ts';
 import type { Logger } from '../support/logger.ts';
 import { type Endpoint } from './directory.ts';
@@ -22,6 +23,7 @@ export interface PoolOptions extends Settings {
   readonly listenerConnections: number;
   /** How many calls a provider runs at once, where it does not say. */
   readonly providerThreads?: number | undefined;
+  readonly providerTls?: ProviderTlsOptions | undefined;
 }
 
 export interface Lease {
@@ -33,6 +35,8 @@ export interface Lease {
 /** Every connection of a router, and who uses it. */
 export class Pool {
   readonly connections = new Set<Connection>();
+  /** What `providerTls` has set up. */
+  readonly tls: ProviderTls | undefined;
   readonly #options: PoolOptions;
   readonly #onChange: () => void;
   readonly #leased = new Map<string, { connections: Connection[]; users: number }>();
@@ -48,6 +52,7 @@ export class Pool {
   constructor(options: PoolOptions, onChange: () => void) {
     this.#options = options;
     this.#onChange = onChange;
+    this.tls = options.providerTls && new ProviderTls(options.providerTls);
   }
 
   lease(endpoint: Endpoint): Lease {
@@ -111,9 +116,15 @@ export class Pool {
     for (const connection of this.connections) connection.close(true);
   }
 
-  /** A connection's limits are fixed when it is made, so only endpoints that agree on the payload share one. */
+  /** A connection's limits are fixed when it is made, so only endpoints that agree on them share one. */
   #keyOf(endpoint: Endpoint, own: number): string {
-    return JSON.stringify([addressOf(endpoint), payloadAt(endpoint, this.#options), own && [own, endpoint.service]]);
+    const limits = [endpoint.protocol, this.#usesTls(endpoint), payloadAt(endpoint, this.#options)];
+    return JSON.stringify([addressOf(endpoint), ...limits, own && [own, endpoint.service]]);
+  }
+
+  /** On Dubbo 3.3 a certificate alone turns TLS on, so an address that says nothing may well want it. */
+  #usesTls(endpoint: Endpoint): boolean {
+    return (parameterOf(endpoint, '', 'ssl-enabled')?.toLowerCase() ?? `${this.tls !== undefined}`) === 'true';
   }
 
   #threadsAt(endpoint: Endpoint): number {
@@ -128,8 +139,11 @@ export class Pool {
 
   #create(endpoint: Endpoint, forListeners: boolean): Connection {
     const connection = createConnection({
+      protocol: endpoint.protocol,
       host: endpoint.host,
       port: endpoint.port,
+      tls: this.#usesTls(endpoint) ? (this.tls ?? new ProviderTls()) : undefined,
+      serialization: parameterOf(endpoint, '', 'serialization'),
       payload: payloadAt(endpoint, this.#options),
       heartbeat: settingOf(endpoint, this.#options, 'heartbeat') ?? DEFAULT_HEARTBEAT,
       abandonedFor: this.#options.abandonedFor,

@@ -1,11 +1,13 @@
 // The seam between the router and whatever knows where providers are: fixed addresses, or a registry.
 import type { Request } from '../../shared/calls/call.ts';
 import type { ServiceId } from '../../shared/service.ts';
+import type { Protocol } from '../protocols/connection.ts';
 
 export type Parameters = Readonly<Record<string, string>>;
 
 /** One service, exported at one address. */
 export interface Endpoint {
+  readonly protocol: Protocol;
   /** An IPv6 host has no brackets. */
   readonly host: string;
   readonly port: number;
@@ -13,6 +15,8 @@ export interface Endpoint {
   readonly path: string;
   /** With the provider's own version and group. */
   readonly service: ServiceId;
+  /** Whether something says that the provider has this version and group. A bare address is taken to have all. */
+  readonly isListed: boolean;
   /** What the provider advertises. The consumer's options beat these. */
   readonly parameters: Parameters;
   /** What an operator's rule or a fixed address says. These beat the consumer's options. */

@@ -20,7 +20,7 @@ test.each([
   ['dubbo://h?export.timeout=5s', 'has a wrong export.timeout'],
   ['dubbo://h?weight=heavy', 'has a wrong weight'],
   ['dubbo://h?token=secret&loadbalance=fastest', 'token=[redacted]&loadbalance=fastest" has a wrong loadbalance'],
-  [[], 'direct takes dubbo:// addresses'],
+  [[], 'direct takes dubbo:// or tri:// addresses'],
   [undefined, 'direct: expected an address'],
 ])('direct(%j) says what is wrong', (target, message) => {
   expect(() => direct(target)).toThrow(

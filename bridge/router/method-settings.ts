@@ -22,6 +22,9 @@ export class MethodSettings implements Destination {
   readonly loadbalance: NonNullable<Settings['loadbalance']>;
   readonly sticky: boolean;
   readonly payload: number;
+  readonly isListed: boolean;
+  readonly isProtobuf: boolean;
+  readonly timeZone: string | undefined;
   /** Points on the ring for each provider, and the indexes of the arguments that make the key. */
   readonly hash: { readonly nodes: number; readonly arguments: readonly number[] };
   /** Round robin's running score. */
@@ -46,6 +49,9 @@ export class MethodSettings implements Destination {
     this.loadbalance = settingOf(endpoint, options, 'loadbalance', name) ?? 'random';
     this.sticky = settingOf(endpoint, options, 'sticky', name) ?? false;
     this.payload = payloadAt(endpoint, options);
+    this.isListed = endpoint.isListed;
+    this.isProtobuf = text('proxy') === 'nativestub';
+    this.timeZone = text('timezone');
     this.hash = {
       nodes: Math.min(Math.max(count('hash.nodes', 160), 4), 10_000),
       arguments: (text('hash.arguments') ?? '0').split(',').map(Number),

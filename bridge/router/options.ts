@@ -1,5 +1,6 @@
 // The options that say how to call providers, which a bridge and `direct()` share.
 import { z } from 'zod';
+import { providerTlsSchema } from '../protocols/tls.ts';
 import { loggerSchema } from '../support/option-schemas.ts';
 import { settingsSchema } from './settings.ts';
 
@@ -10,6 +11,8 @@ export const routingSchema = settingsSchema.extend({
   configCenter: z.string().optional(),
   /** Where the mapping, stored metadata and definitions are, if not in the registry. `N/A` for nowhere. */
   metadataCenter: z.string().optional(),
+  /** With it, providers are called over TLS unless their address has `ssl-enabled=false`. */
+  providerTls: providerTlsSchema.optional(),
   logger: loggerSchema,
 });
 

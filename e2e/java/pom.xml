@@ -47,6 +47,22 @@
     </profile>
 
     <profile>
+      <id>dubbo-2.7.8</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.apache.dubbo</groupId>
+          <artifactId>dubbo</artifactId>
+          <version>2.7.8</version>
+        </dependency>
+        <dependency>
+          <groupId>org.javassist</groupId>
+          <artifactId>javassist</artifactId>
+          <version>3.30.2-GA</version>
+        </dependency>
+      </dependencies>
+    </profile>
+
+    <profile>
       <id>dubbo-2.7.23</id>
       <dependencies>
         <dependency>
@@ -62,6 +78,28 @@
       </dependencies>
     </profile>
 
+    <!-- Before 3.3, a Triple port opens without protobuf, and no call succeeds. -->
+    <profile>
+      <id>dubbo-3.1.11</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.apache.dubbo</groupId>
+          <artifactId>dubbo</artifactId>
+          <version>3.1.11</version>
+        </dependency>
+        <dependency>
+          <groupId>org.javassist</groupId>
+          <artifactId>javassist</artifactId>
+          <version>3.30.2-GA</version>
+        </dependency>
+        <dependency>
+          <groupId>com.google.protobuf</groupId>
+          <artifactId>protobuf-java</artifactId>
+          <version>3.25.5</version>
+        </dependency>
+      </dependencies>
+    </profile>
+
     <profile>
       <id>dubbo-3.2.19</id>
       <dependencies>
@@ -69,6 +107,11 @@
           <groupId>org.apache.dubbo</groupId>
           <artifactId>dubbo</artifactId>
           <version>3.2.19</version>
+        </dependency>
+        <dependency>
+          <groupId>com.google.protobuf</groupId>
+          <artifactId>protobuf-java</artifactId>
+          <version>3.25.5</version>
         </dependency>
       </dependencies>
     </profile>
@@ -80,6 +123,48 @@
           <groupId>org.apache.dubbo</groupId>
           <artifactId>dubbo</artifactId>
           <version>3.3.7</version>
+        </dependency>
+      </dependencies>
+    </profile>
+
+    <profile>
+      <id>serializations</id>
+      <dependencies>
+        <dependency>
+          <groupId>com.alibaba</groupId>
+          <artifactId>fastjson</artifactId>
+          <version>1.2.83</version>
+        </dependency>
+        <dependency>
+          <groupId>com.esotericsoftware</groupId>
+          <artifactId>kryo</artifactId>
+          <version>4.0.2</version>
+        </dependency>
+        <dependency>
+          <groupId>de.javakaffee</groupId>
+          <artifactId>kryo-serializers</artifactId>
+          <version>0.42</version>
+        </dependency>
+        <dependency>
+          <groupId>de.ruedigermoeller</groupId>
+          <artifactId>fst</artifactId>
+          <version>2.48-jdk-6</version>
+          <exclusions>
+            <exclusion>
+              <groupId>org.javassist</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+        <dependency>
+          <groupId>io.protostuff</groupId>
+          <artifactId>protostuff-core</artifactId>
+          <version>1.5.9</version>
+        </dependency>
+        <dependency>
+          <groupId>io.protostuff</groupId>
+          <artifactId>protostuff-runtime</artifactId>
+          <version>1.5.9</version>
         </dependency>
       </dependencies>
     </profile>

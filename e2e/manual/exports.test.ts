@@ -35,7 +35,7 @@ const entryPoints = {
   'client/index': core,
   'client/node': core,
   'bridge/index': `createBridge createProvider direct loadApi
-    ApiOptions Bridge BridgeOptions CallInfo DirectOptions Identity Provider ProviderOptions`,
+    ApiOptions Authorize Bridge BridgeOptions CallInfo DirectOptions Identity Provider ProviderOptions`,
   'shared/codec': 'decode encode DecodeOptions',
   'client/json/index': 'fromJson jsonClient toJson FromJsonOptions Json JsonClient JsonInput ToJsonOptions',
   'client/msw/index': 'mockBridge mockService MockBridge ServiceMock',

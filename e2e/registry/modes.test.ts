@@ -19,6 +19,8 @@ const MODES: [mode: string, version: DubboVersion, query: string, options?: Java
   ['remote metadata', '3.2.19', 'register-mode=instance', { properties: REMOTE }],
   ['interface level', '3.3.7', 'register-mode=interface', { parameters: TOKEN }],
   ['application level', '3.3.7', 'register-mode=instance', { parameters: TOKEN }],
+  ['Triple at application level', '3.2.19', 'register-mode=instance', { protocol: 'tri' }],
+  ['Triple at both levels', '3.3.7', '', { protocol: 'tri', parameters: TOKEN }],
 ];
 
 // The providers of earlier tests are dead, but may still be listed. So only the one under test can answer.
@@ -48,11 +50,13 @@ describeWith('java')('Registration modes in ZooKeeper', () => {
     });
   });
 
-  test('an application that offers its metadata on tri alone is asked over HTTP', async () => {
+  test('an application that offers its metadata on tri alone is asked there, and called on dubbo://', async () => {
     const registry = `${zookeeper.url}?group=tri`;
     const options = { name: 'tri', application: 'tri', triPort: await freePort() };
-    await provider('3.3.7', { ...options, registry: `${registry}&register-mode=instance` });
+    const java = await provider('3.3.7', { ...options, registry: `${registry}&register-mode=instance` });
     await expectToFind(registry, 'tri');
+    const providers = (await listServices(registry)).flatMap((service) => service.providers);
+    expect(new Set(providers)).toEqual(new Set([`2130706433:${java.port}`]));
   });
 
   test('a group, a backup server and a digest login', async () => {

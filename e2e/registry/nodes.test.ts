@@ -67,12 +67,12 @@ describeWith('java')('Nodes in ZooKeeper', () => {
     ]);
   });
 
-  test('no_provider names the setting that hides a provider, and no address', async () => {
+  test('no_provider says that an application does not answer, and names no address', async () => {
     await write(vector('3.2-dubbo-and-tri').filter(([path]) => !path.includes('/providers/')));
     const { client } = await bridgeTo(zookeeper.url);
     await expect(greet(client, 'com.example.OrderService:1.0.0')).rejects.toMatchObject({
       code: 'no_provider',
-      message: expect.stringMatching(/^(?!.*(127\.0|shop)).*on tri alone.*metadata-service-protocol=dubbo/),
+      message: expect.stringMatching(/^(?!.*(127\.0|shop)).*does not answer when asked for its metadata/),
     });
   });
 

@@ -20,12 +20,17 @@ import { watchTimers } from './timers.ts';
 
 const LONG = { timeout: 30_000 };
 
-describeWith('java')('faults around a bridge', () => {
+describeWith('java').each([
+  ['3.3.7', 'dubbo'],
+  ['3.2.19', 'tri'],
+  ['3.3.7', 'tri'],
+] as const)('faults around a bridge to Dubbo %s on %s://', (version, protocol) => {
+  const hasFrames = protocol === 'dubbo';
   const runsFile = `${temporaryDirectory()}/runs`;
   const runs = async (key: string) => (await readRuns(runsFile)).get(key) ?? 0;
   let java: JavaProvider;
   beforeAll(async () => {
-    java = await startJava('3.3.7', { runsFile });
+    java = await startJava(version, { protocol, runsFile });
   });
   afterAll(() => java.stop());
 
@@ -35,10 +40,12 @@ describeWith('java')('faults around a bridge', () => {
   async function startChain(options: BridgeOptions = {}, addressQuery = '') {
     const timers = watchTimers();
     const logger = recordingLogger();
-    const back = await startRelay(java.port);
+    const back = await startRelay(java.port, protocol);
     const bridge = await startBridge({
       providers: [back.url + addressQuery],
       port: await freePort(),
+      // Without, the first call of each method would wait for an answer to the bridge's own question.
+      definitions: hasFrames ? [] : [Probe],
       logger,
       ...options,
     });
@@ -71,10 +78,12 @@ describeWith('java')('faults around a bridge', () => {
     const { back, bridge, neighbour } = await startChain();
     const probes = times(100, neighbour);
     expect(new Set(await Promise.all(probes.map((probe) => probe.remotePort(LONG)))).size).toBe(1);
+    expect([bridge.health().sockets, back.accepted]).toEqual([101, 1]);
+    // Triple has no request id.
+    if (!hasFrames) return;
     const ids = await Promise.all(probes.map((probe) => probe.requestId(LONG)));
     expect(new Set(ids.map((id) => id >> 32n)).size).toBe(100);
     expect(new Set(ids.map((id) => id & 0xffff_ffffn))).toEqual(new Set([2n]));
-    expect([bridge.health().sockets, back.accepted]).toEqual([101, 1]);
   });
 
   describe('on the side of the provider', () => {
@@ -137,12 +146,13 @@ describeWith('java')('faults around a bridge', () => {
       expect(await runs(key)).toBe(1);
     });
 
-    test('a reply to nothing is ignored', async () => {
-      const { back, probe } = await startChain();
-      back.inject('toClient', Buffer.from('dabb021400010000000000ff0000000192', 'hex'));
-      expect(await probe.run('after a stray reply', 0)).toBe('after a stray reply');
-      expect(back.accepted).toBe(1);
-    });
+    if (hasFrames)
+      test('a reply to nothing is ignored', async () => {
+        const { back, probe } = await startChain();
+        back.inject('toClient', Buffer.from('dabb021400010000000000ff0000000192', 'hex'));
+        expect(await probe.run('after a stray reply', 0)).toBe('after a stray reply');
+        expect(back.accepted).toBe(1);
+      });
 
     test('a reply after its timeout reaches nobody', async () => {
       const { front, back, probe, bridge } = await startChain();
@@ -162,7 +172,7 @@ describeWith('java')('faults around a bridge', () => {
       const { back, probe, bridge } = await startChain({ limits: { abandoned: 1, calls: 1 } });
       await failureOf(probe.sleep(20_000, { timeout: 50 }));
       await emptied(bridge);
-      expect(await probe.name()).toBe('3.3.7');
+      expect(await probe.name()).toBe(version);
       expect(back.accepted).toBe(1);
     });
   });

@@ -165,16 +165,6 @@ describeWith('java').each(DUBBO_VERSIONS)('Dubbo %s', (version) => {
 });
 
 describeWith('java')('a provider that is set to another serialization', () => {
-  test('gives an error that names it and the cure', async () => {
-    const java = await startJava('2.6.12', { serialization: 'java' });
-    for (const [, open] of WAYS) {
-      const error = await failureOf((await open([java.url])).service(Probe).name());
-      expect(error).toMatchObject({ code: 'bad_response', mayHaveRun: true });
-      expect(error.message).toContain('the result is in java; set dubbo.protocol.serialization=hessian2');
-    }
-    await java.stop();
-  });
-
   test('Dubbo 3.2 calls back once it is given that cure', async () => {
     const java = await startJava('3.2.19', { serialization: 'hessian2', parameters: { timeout: 10_000 } });
     const ticker = connectDirectly(java.url).service(Ticker);

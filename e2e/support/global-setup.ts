@@ -1,4 +1,5 @@
 import type { TestProject } from 'vitest/node';
+import { buildApplication } from '../generate/application.ts';
 import { LIBRARY_VERSIONS, libraryClassPath } from '../libraries/test-bed.ts';
 import { ensureChromium } from './chromium.ts';
 import {
@@ -9,6 +10,8 @@ import {
   buildZooKeeper,
   DUBBO_VERSIONS,
   fetchNacosClient,
+  fetchSerializations,
+  SPECIAL_VERSIONS,
 } from './java-build.ts';
 import { runIsolated } from './nacos.ts';
 import type { Need } from './needs.ts';
@@ -66,10 +69,13 @@ async function buildJava(withNacos: boolean): Promise<void> {
   const notice = setTimeout(() => console.log('Building the Java servers; the first time takes a few minutes…'), 1000);
   try {
     for (const version of DUBBO_VERSIONS) await (version === '2.5.3' ? buildProvider : buildConsumer)(version);
+    for (const version of SPECIAL_VERSIONS) await buildProvider(version);
+    await fetchSerializations();
     for (const version of LIBRARY_VERSIONS) {
       await libraryClassPath(version, 'provider');
       await libraryClassPath(version, 'consumer');
     }
+    await buildApplication();
     await buildZooKeeper();
     if (withNacos) {
       await buildNacos();

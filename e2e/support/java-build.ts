@@ -6,7 +6,16 @@ import { cached } from './cache.ts';
 import { run } from './process.ts';
 
 export const DUBBO_VERSIONS = ['2.5.3', '2.6.12', '2.7.23', '3.2.19', '3.3.7'] as const;
-export type DubboVersion = (typeof DUBBO_VERSIONS)[number];
+/** Run only where they differ: the last that answers in its own serialization, and the Triple before 3.2. */
+export const SPECIAL_VERSIONS = ['2.7.8', '3.1.11'] as const;
+export type DubboVersion = (typeof DUBBO_VERSIONS | typeof SPECIAL_VERSIONS)[number];
+
+/** Each release on `dubbo://`, and those whose Triple is supported in full. */
+export const PROVIDERS = [
+  ...DUBBO_VERSIONS.map((version) => [version, 'dubbo'] as const),
+  ['3.2.19', 'tri'],
+  ['3.3.7', 'tri'],
+] as const;
 
 /** File contents by their path below the source root. */
 export type Sources = [path: string, text: string][];
@@ -35,7 +44,7 @@ export async function buildProvider(version: DubboVersion): Promise<string> {
   const libraries = [await buildApiJar(), await fetchJars(name, version === '2.5.3' ? [] : ['zookeeper-client'])];
   const sources = isAlibaba(version)
     ? forAlibaba(read('common', 'provider', 'launcher-alibaba'))
-    : read('common', 'provider', 'launcher-apache');
+    : read('common', 'provider', 'launcher-apache', ...(version > '3' ? ['triple'] : []));
   return [await compile(name, sources, libraries), ...libraries].join(delimiter);
 }
 
@@ -71,6 +80,9 @@ export const fetchNacosClient = (): Promise<string> => fetchJars('nacos-client',
 
 /** Guava, MyBatis-Plus, Joda, BSON and the others of libraries-pom.xml. */
 export const fetchLibraries = (): Promise<string> => fetchJars('libraries', [], join(JAVA, 'libraries-pom.xml'));
+
+/** The libraries behind Dubbo 2's fastjson, kryo, fst and protostuff. */
+export const fetchSerializations = (): Promise<string> => fetchJars('serializations');
 
 /** ZooKeeper's client is on every class path already. */
 export async function withRegistryClient(classPath: string, registry: string | undefined): Promise<string> {

@@ -1,10 +1,18 @@
 import { readFile } from 'node:fs/promises';
-import { buildProvider, buildSpringCloud, type DubboVersion, withRegistryClient } from './java-build.ts';
+import { delimiter } from 'node:path';
+import {
+  buildProvider,
+  buildSpringCloud,
+  type DubboVersion,
+  fetchSerializations,
+  withRegistryClient,
+} from './java-build.ts';
 import { type Jvm, type Properties, startJvm } from './jvm.ts';
 import { freePort, LOOPBACK } from './ports.ts';
 
 /** What is left out keeps Dubbo's own default. */
 export interface JavaOptions {
+  protocol?: 'dubbo' | 'tri';
   port?: number;
   /** What `Probe.name()` answers; the version unless given. */
   name?: string;
@@ -32,7 +40,7 @@ export interface JavaOptions {
 export interface JavaProvider extends Jvm {
   readonly version: DubboVersion;
   readonly port: number;
-  /** `dubbo://127.0.0.1:port` */
+  /** `dubbo://127.0.0.1:port`, or the same with `tri` */
   readonly url: string;
 }
 
@@ -46,7 +54,8 @@ export const DUBBO_PROPERTIES: Properties = {
 
 /** Starts a provider of all the services in e2e/java, on loopback. */
 export async function startJava(version: DubboVersion, options: JavaOptions = {}): Promise<JavaProvider> {
-  const classPath = await withRegistryClient(await buildProvider(version), options.registry);
+  let classPath = await withRegistryClient(await buildProvider(version), options.registry);
+  if (options.serialization) classPath += delimiter + (await fetchSerializations());
   const { port = await freePort(), parameters = {}, properties, jvmFlags, ...settings } = options;
   return startJvm(
     {
@@ -61,7 +70,7 @@ export async function startJava(version: DubboVersion, options: JavaOptions = {}
       },
       isReady: (child) => child.output.includes('Provider ready'),
     },
-    { version, port, url: `dubbo://${LOOPBACK}:${port}` },
+    { version, port, url: `${options.protocol ?? 'dubbo'}://${LOOPBACK}:${port}` },
   );
 }
 

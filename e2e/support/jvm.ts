@@ -33,7 +33,7 @@ const QUICK_START = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
 
 /** Hessian reads the JDK's private fields, and Javassist defines classes through ClassLoader's private methods. */
 const OPENS = [
-  ...['lang', 'math', 'util', 'util.concurrent', 'time', 'net', 'io'].map((name) => `java.base/java.${name}`),
+  ...['lang', 'math', 'util', 'util.concurrent', 'time', 'net', 'io', 'text'].map((name) => `java.base/java.${name}`),
   'java.sql/java.sql',
 ].map((name) => `--add-opens=${name}=ALL-UNNAMED`);
 

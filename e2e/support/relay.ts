@@ -8,8 +8,8 @@ export type Direction = 'toServer' | 'toClient';
 const BOTH: readonly Direction[] = ['toServer', 'toClient'];
 
 /** Starts a relay to a server on loopback. */
-export async function startRelay(serverPort: number): Promise<Relay> {
-  const relay = new Relay(await freePort(), serverPort);
+export async function startRelay(serverPort: number, protocol?: string): Promise<Relay> {
+  const relay = new Relay(await freePort(), serverPort, protocol);
   await relay.restore();
   return relay;
 }
@@ -17,6 +17,8 @@ export async function startRelay(serverPort: number): Promise<Relay> {
 /** A TCP relay that fails on demand. Each fault lasts until `restore()`. */
 export class Relay {
   readonly port: number;
+  /** Its address, where the server is a provider. */
+  readonly url: string;
   /** Connections accepted so far. */
   accepted = 0;
   readonly #serverPort: number;
@@ -24,14 +26,10 @@ export class Relay {
   readonly #lanes = { toServer: new Lane(), toClient: new Lane() };
   #hangingUp = false;
 
-  constructor(port: number, serverPort: number) {
+  constructor(port: number, serverPort: number, protocol = 'dubbo') {
     this.port = port;
+    this.url = `${protocol}://${LOOPBACK}:${port}`;
     this.#serverPort = serverPort;
-  }
-
-  /** Its address, where the server is a provider. */
-  get url(): string {
-    return `dubbo://${LOOPBACK}:${this.port}`;
   }
 
   /** Clients connected now. One that has closed its end is not, even if the server never closes the other. */

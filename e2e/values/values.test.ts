@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { createBridge, direct } from '../../bridge/index.ts';
 import { createClient, DubboError, defineService, j } from '../../client/node.ts';
 import { startJava } from '../support/java.ts';
-import { DUBBO_VERSIONS } from '../support/java-build.ts';
+import { PROVIDERS } from '../support/java-build.ts';
 import { describeWith } from '../support/needs.ts';
 import { Judge, profile, profileFields, Samples, Status, samples, times, User, user } from './samples.ts';
 
@@ -11,7 +11,7 @@ const TIMEOUT = 30_000;
 /** We ask Java for collections that keep their order, where its own samples need not. */
 const unordered = (description) => description.replaceAll('LinkedHash', 'Hash');
 
-describeWith('java').each(DUBBO_VERSIONS)('Dubbo %s', (version) => {
+describeWith('java').each(PROVIDERS)('Dubbo %s on %s://', (version, protocol) => {
   const isOldest = version === '2.5.3';
   // Dubbo 2.5.3 has no way to write java.time values, or to read a UUID or anything with a zone.
   const rows = Object.entries(samples);
@@ -20,7 +20,7 @@ describeWith('java').each(DUBBO_VERSIONS)('Dubbo %s', (version) => {
   let java;
 
   beforeAll(async () => {
-    java = await startJava(version);
+    java = await startJava(version, { protocol });
   });
   afterAll(() => java.stop());
 

@@ -1,5 +1,6 @@
 import { DubboError, type ErrorCode } from '../errors.ts';
 import type { ServiceId } from '../service.ts';
+import type { AnyType } from '../types/java-type.ts';
 import type { Frame, RequestId } from '../wire/frame.ts';
 import type { Attachments } from '../wire/request.ts';
 import type { Listener } from './listeners.ts';
@@ -15,6 +16,10 @@ export interface RemoteMethod {
   readonly descriptor: string;
   readonly idempotent: boolean;
   readonly oneWay: boolean;
+  /** For a reply whose format has lost its types. */
+  readonly result: AnyType;
+  /** Set by a gateway: the parts that its operator has named. Its client has chosen the rest. */
+  readonly exposed?: { readonly signature: boolean; readonly version: boolean; readonly group: boolean };
 }
 
 export interface Request {

@@ -3,11 +3,11 @@ import { DubboError, type ErrorCode } from '../errors.ts';
 import { Reader } from '../hessian/reader.ts';
 import { any } from '../types/any.ts';
 import { string } from '../types/string.ts';
-import { FASTJSON2, readFastjson2String } from './fastjson2.ts';
 import { type Frame, HEADER_LENGTH, HESSIAN2, SERIALIZATION, STATUS_OK } from './frame.ts';
 
 const serializations: Record<number, string> = {
   1: 'dubbo',
+  2: 'hessian2',
   3: 'java',
   4: 'compactedjava',
   5: 'json',
@@ -31,14 +31,14 @@ const serializations: Record<number, string> = {
 export const serializationName = ({ flags }: Frame): string =>
   serializations[flags & SERIALIZATION] ?? `serialization ${flags & SERIALIZATION}`;
 
+export const isHessian = ({ flags }: Frame): boolean => (flags & SERIALIZATION) === HESSIAN2;
+
 export const USE_HESSIAN2 = 'set dubbo.protocol.serialization=hessian2 on the provider';
 
 /** The one string in a failure or an event; nothing if the body is something else. */
 export function readText(frame: Frame): string | undefined {
-  const serialization = frame.flags & SERIALIZATION;
   try {
-    if (serialization === FASTJSON2) return readFastjson2String(frame.bytes, HEADER_LENGTH) ?? undefined;
-    if (serialization === HESSIAN2) return string.read(new Reader(frame.bytes, HEADER_LENGTH)) ?? undefined;
+    if (isHessian(frame)) return string.read(new Reader(frame.bytes, HEADER_LENGTH)) ?? undefined;
   } catch {
     // The status still says a good deal.
   }
@@ -48,8 +48,8 @@ export function readText(frame: Frame): string | undefined {
 type Rule = readonly [statuses: readonly number[], text: RegExp, code: ErrorCode, ran: boolean, message: string];
 
 export const POOL_FULL = "the provider's thread pool is full";
-const TPS_TEXT = /^(\S+: )?Failed to invoke service (\S+) because exceed max service tps/;
-const TPS_LIMIT = "the provider's tps limit was reached";
+export const TPS_TEXT = /^(\S+: )?Failed to invoke service (\S+) because exceed max service tps/;
+export const TPS_LIMIT = "the provider's tps limit was reached";
 
 // The first rule that fits wins. They see the first line alone and are anchored to its start, because the rest
 // repeats the caller's arguments, and taking a call that ran for one that did not would run it twice.
@@ -79,9 +79,8 @@ const rules: readonly Rule[] = [
  * Its message is safe to show to anyone. Java's own text, with its addresses and tokens, is its `cause`.
  */
 export function providerFailure(frame: Frame, service: string, method: string): DubboError | undefined {
-  const isHessian = (frame.flags & SERIALIZATION) === HESSIAN2;
   if (frame.status === STATUS_OK) {
-    if (isHessian) return isException(frame) ? tpsRefusal(frame, `${service}.${method}`) : undefined;
+    if (isHessian(frame)) return isException(frame) ? tpsRefusal(frame, `${service}.${method}`) : undefined;
     const message = `the result is in ${serializationName(frame)}; ${USE_HESSIAN2}`;
     return new DubboError('bad_response', message, { mayHaveRun: true });
   }
@@ -96,7 +95,7 @@ export function providerFailure(frame: Frame, service: string, method: string): 
     `the provider failed with status ${frame.status}`,
   ];
   const advice =
-    text === undefined && !isHessian ? ` (its reason is in ${serializationName(frame)}; ${USE_HESSIAN2})` : '';
+    text === undefined && !isHessian(frame) ? ` (its reason is in ${serializationName(frame)}; ${USE_HESSIAN2})` : '';
   return new DubboError(code, message + advice, { mayHaveRun, cause: text === undefined ? text : new Error(text) });
 }
 

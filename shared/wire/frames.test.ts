@@ -77,12 +77,21 @@ const failures: [RegExp, string, boolean, string][] = [
   [/pool-full/, 'overloaded', false, 'thread pool is full'],
 ];
 
-test.each(where(({ text }) => text))('the failure in $name from $from', ({ name, from, frame, text }) => {
-  const [, code, mayHaveRun, reason] = failures.find(([pattern]) => pattern.test(`${name} ${from}`));
-  const error = providerFailure(frame, 'a.Service', 'method');
-  expect(error).toMatchObject({ code, mayHaveRun, message: expect.stringContaining(reason), cause: { message: text } });
-  expect(error.message).not.toMatch(/example-token|127\.0\.0\.1|\n/);
-});
+// Those in fastjson2 are in bridge/protocols/formats/formats.test.ts.
+test.each(where(({ text, serialization }) => text && serialization === 2))(
+  'the failure in $name from $from',
+  ({ name, from, frame, text }) => {
+    const [, code, mayHaveRun, reason] = failures.find(([pattern]) => pattern.test(`${name} ${from}`));
+    const error = providerFailure(frame, 'a.Service', 'method');
+    expect(error).toMatchObject({
+      code,
+      mayHaveRun,
+      message: expect.stringContaining(reason),
+      cause: { message: text },
+    });
+    expect(error.message).not.toMatch(/example-token|127\.0\.0\.1|\n/);
+  },
+);
 
 test('a thrown tps refusal means that the method did not run only if it names that method', () => {
   const [{ frame }] = named('result/tps-limit');
@@ -99,14 +108,17 @@ test('a result in another serialization names it and the cure', () => {
   });
 });
 
-test.each(where(({ event }) => event))('the event in $name from $from', ({ frame, data, request, serialization }) => {
-  expect(readText(frame) ?? null).toBe(data);
-  expect(wire.isHeartbeat(frame)).toBe(request && data === null);
-  if (serialization !== wire.HESSIAN2) return;
-  const ours = data ? wire.readOnlyEvent() : (request ? wire.heartbeat : wire.heartbeatReply)(frame);
-  const withoutId = (bytes) => toHex(bytes).replace(/(.{8}).{16}/, data ? '$1' : '$&');
-  expect(withoutId(ours)).toBe(withoutId(frame.bytes));
-});
+test.each(where(({ event, serialization }) => event && serialization === 2))(
+  'the event in $name from $from',
+  ({ frame, data, request, serialization }) => {
+    expect(readText(frame) ?? null).toBe(data);
+    expect(wire.isHeartbeat(frame)).toBe(request && data === null);
+    if (serialization !== wire.HESSIAN2) return;
+    const ours = data ? wire.readOnlyEvent() : (request ? wire.heartbeat : wire.heartbeatReply)(frame);
+    const withoutId = (bytes) => toHex(bytes).replace(/(.{8}).{16}/, data ? '$1' : '$&');
+    expect(withoutId(ours)).toBe(withoutId(frame.bytes));
+  },
+);
 
 test.each(where((it) => it.method && it.serialization === 2))('the call in $name from $from', (vector: any) => {
   const { protocolVersion: protocol, service, version, method, descriptor } = vector;

@@ -9,7 +9,7 @@ import { type Attachments, writeAttachments } from './request.ts';
 export const EXCEPTION = 0;
 export const VALUE = 1;
 export const NOTHING = 2;
-const WITH_ATTACHMENTS = 3;
+export const WITH_ATTACHMENTS = 3;
 
 export interface ResultOptions {
   classNames?: boolean | undefined;

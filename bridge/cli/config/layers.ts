@@ -78,7 +78,11 @@ function interpret(layer: Layer, schema: unknown, value: unknown, key: string): 
   if (schema instanceof z.ZodNumber && /^[-+]?\d+(\.\d+)?(e[-+]?\d+)?$/i.test(text)) return Number(text);
   if (schema instanceof z.ZodBoolean && /^(true|false)$/i.test(text)) return text.toLowerCase() === 'true';
   // Without a schema the key is the user's own, such as a place in `bind`.
-  const isPath = schema instanceof z.ZodString && /^api$|File$/.test(key) && !text.includes('://');
+  const isPath =
+    schema instanceof z.ZodString &&
+    /^api$|File$/.test(key) &&
+    !text.includes('://') &&
+    !/^[\w.-]{2,}:[^/\\]+$/.test(text);
   return isPath && layer.directory ? resolve(layer.directory, text) : text;
 }
 

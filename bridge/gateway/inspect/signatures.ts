@@ -2,7 +2,7 @@ import type { RemoteMethod } from '../../../shared/calls/call.ts';
 import { findMethod } from '../../../shared/calls/dispatch.ts';
 import { DubboError, show } from '../../../shared/errors.ts';
 import { type ServiceDefinition, serviceKey } from '../../../shared/service.ts';
-import { typeNamed } from '../../../shared/types/any.ts';
+import { any, typeNamed } from '../../../shared/types/any.ts';
 import { isJavaName } from '../../../shared/types/checks.ts';
 import type { MethodDefinition } from '../../../shared/types/methods.ts';
 import { parseDescriptor } from '../../../shared/wire/descriptor.ts';
@@ -24,7 +24,13 @@ export class Signature implements Places {
   readonly parameters: readonly Walker[];
   readonly #variants: RemoteMethod[];
 
-  constructor(head: RequestHead, group: string, definition: MethodDefinition | undefined, walkers: Walkers) {
+  constructor(
+    head: RequestHead,
+    group: string,
+    definition: MethodDefinition | undefined,
+    walkers: Walkers,
+    grant: Grant,
+  ) {
     const names = definition ? [] : parseDescriptor(head.descriptor);
     // Dubbo 2.6 loads every class in a descriptor.
     for (const name of names) checkTypeName(name, walkers.policy);
@@ -39,6 +45,8 @@ export class Signature implements Places {
       descriptor: head.descriptor,
       idempotent: Boolean(bits & 1 || definition?.idempotent),
       oneWay: Boolean(bits & 2),
+      result: definition?.result ?? any,
+      exposed: { signature: !!definition, version: grant.version !== undefined, group: grant.group !== undefined },
     }));
   }
 
@@ -104,7 +112,7 @@ export class Signatures {
     if (grant.isWildcard || (grant.version ?? '') !== head.version || (grant.group ?? '') !== group)
       this.#names.admit(serviceKey(service));
     if (!definition && !grant.methods) this.#names.admit(head.method);
-    return new Signature(head, group, definition, this.#walkersFor(grant, head));
+    return new Signature(head, group, definition, this.#walkersFor(grant, head), grant);
   }
 
   /** Nothing for a service that has no definition, and null for a method that its definition lacks. */

@@ -14,6 +14,8 @@ export interface Sieve {
   readonly way: 'in' | 'out' | 'trimmed';
   readonly hidden: HiddenFields;
   readonly typeOf: (className: string) => AnyType | undefined;
+  /** What no definition names may then be any hidden field. See `FrameWithLostClasses`. */
+  readonly areClassesLost?: boolean;
 }
 
 export type Verdict =
@@ -69,6 +71,7 @@ export class FieldRules {
       return isReset ? { is: 'reset', type, to: defaults[field] } : { is: 'hidden' };
     }
     if (type) return { is: 'kept', type };
+    if (this.#sieve.areClassesLost && this.#sieve.hidden.resembles(field)) return { is: 'hidden' };
     if (way === 'in') return this.#isComplete ? { is: 'unknown' } : { is: 'kept', type: UNSEEN };
     const isTrimmed = way === 'trimmed' && (shape || !isThrowable(this.#layout));
     return isTrimmed ? { is: 'unknown' } : { is: 'kept', type: any };
@@ -77,7 +80,9 @@ export class FieldRules {
   /** `key` is absent for one that is no name. */
   ofEntry(key: string | undefined): Verdict {
     const place = shapeOf(this.#declared);
-    if (key !== undefined && (place.kind === 'object' || place.kind === 'oneOf')) return this.ofField(key);
+    const isObject =
+      place.kind === 'object' || place.kind === 'oneOf' || (this.#sieve.areClassesLost && place.kind !== 'map');
+    if (key !== undefined && isObject) return this.ofField(key);
     const isConstant = place.kind === 'enum' && key === 'name';
     if (key !== undefined && this.#isHidden(key) && !isConstant) return { is: 'hidden' };
     if (place.kind === 'map') return { is: 'kept', type: place.value };

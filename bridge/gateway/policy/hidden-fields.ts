@@ -3,6 +3,7 @@ import { writeStream } from '../../../shared/hessian/writer.ts';
 import type { ServiceDefinition } from '../../../shared/service.ts';
 import { shapeOf } from '../../../shared/types/java-type.ts';
 import { type ClassShape, reachableClasses } from '../../../shared/types/reachable-classes.ts';
+import { looseName } from '../../rewrite/lost-classes.ts';
 import { namePattern } from '../../support/name-pattern.ts';
 import { STEP_SIZE, type Steps } from '../../support/steps.ts';
 
@@ -18,6 +19,7 @@ const FIELD_NAME = /^[^\s#*]{1,255}$/;
 /** The entries of `hide`. */
 export class HiddenFields {
   readonly names: ReadonlySet<string>;
+  readonly #looseNames: ReadonlySet<string>;
   readonly #byField = new Map<string, Rule[]>();
   readonly #classes: readonly ClassShape[];
   /** What the definitions show each class to extend. */
@@ -27,6 +29,7 @@ export class HiddenFields {
   constructor(entries: readonly string[], definitions: readonly ServiceDefinition[]) {
     for (const entry of entries) this.#add(entry);
     this.names = new Set(this.#byField.keys());
+    this.#looseNames = new Set([...this.names].map(looseName));
     const encoded = (name: string): Buffer =>
       Buffer.from(writeStream((writer) => writer.string(name)).subarray(name.length < 32 ? 1 : 2));
     this.#traces = entries.length ? [...[...this.names].map(encoded), SHORT_CHUNK] : [];
@@ -63,6 +66,11 @@ export class HiddenFields {
   /** The same, by an entry with no wildcard. */
   singlesOut(classNames: readonly string[], field: string): boolean {
     return this.#byField.get(field)?.some(({ classes }) => classNames.includes(classes)) ?? false;
+  }
+
+  /** Whether a format that renames fields may have made this of a hidden name. */
+  resembles(name: string): boolean {
+    return this.#looseNames.has(looseName(name));
   }
 
   /** False only if no hidden name is in this Hessian, which a search of its bytes shows far sooner than a parse. */

@@ -28,7 +28,7 @@ const FRAME_LINE = /^\s+(at [^\s(]+\(.*\)|\.\.\. \d+ (more|common frames omitted
 const MAY_BE_FRAME = /^[^\S\r\n]+(at|\.\.\.) /m;
 /** The rest of a message that needs redacting is cut off, since that would keep other sockets waiting. */
 const MAX_REDACTED = 262_144;
-const DUBBO_TEXT = /\.dubbo\.(rpc|remoting)\.|dubbo:\/\/|dubbo version/;
+const DUBBO_TEXT = /\.dubbo\.(rpc|remoting)\.|(dubbo|tri):\/\/|dubbo version/;
 
 /** Dubbo prints an exception that the client may not have, stack and all, into the message of a `RuntimeException`. */
 export function redactMessage(message: string, className: string): string {

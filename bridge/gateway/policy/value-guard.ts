@@ -63,12 +63,18 @@ export class ValueGuard {
   }
 
   /** A provider's values as a client may have them. They are the same bytes if nothing had to go. */
-  *outward(values: Uint8Array, types: readonly AnyType[], mustLoseStackTraces: boolean): Steps<Uint8Array> {
-    const mustPrune = this.#options.isTrimming || (yield* this.#options.hidden.mayBeIn(values));
+  *outward(
+    values: Uint8Array,
+    types: readonly AnyType[],
+    mustLoseStackTraces: boolean,
+    areClassesLost = false,
+  ): Steps<Uint8Array> {
+    const { isTrimming, hidden } = this.#options;
+    const mustPrune = isTrimming || (areClassesLost ? hidden.names.size > 0 : yield* hidden.mayBeIn(values));
     if (!mustPrune && !mustLoseStackTraces) return values;
     const { root, containers } = yield* parse(values, TRUSTED);
     if (mustLoseStackTraces) yield* removeStackTraces(containers);
-    const pruning = new Pruning(this.#outward);
+    const pruning = new Pruning(areClassesLost ? { ...this.#outward, areClassesLost } : this.#outward);
     if (mustPrune) yield* pruning.run(root, types);
     if (!pruning.hasChanged && !mustLoseStackTraces) return values;
     return yield* emit(root, { isForJava: false, limit: Infinity });

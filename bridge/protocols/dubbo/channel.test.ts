@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
+import { type AddressInfo, connect, createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { buildFrame, HEADER_LENGTH, STATUS_OK } from '../../../shared/wire/frame.ts';
 import { Channel } from './channel.ts';
@@ -24,7 +24,10 @@ test('frames of every size arrive whole and in order, and stay as they are while
 
   const received: Uint8Array[] = [];
   const address = { host: '127.0.0.1', port: (server.address() as AddressInfo).port };
-  const receiver = new Channel(address, limits, { frame: ({ bytes }) => received.push(bytes), closed() {} });
+  const receiver = new Channel((onread) => connect({ ...address, onread }), limits, {
+    frame: ({ bytes }) => received.push(bytes),
+    closed() {},
+  });
   onTestFinished(() => receiver.destroy(new Error('the test is over')));
   await expect.poll(() => received.length).toBe(frames.length);
   expect(received.map((bytes, i) => Buffer.compare(bytes, frames[i]))).toEqual(frames.map(() => 0));

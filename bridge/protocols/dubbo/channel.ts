@@ -1,16 +1,30 @@
-import { connect, Socket } from 'node:net';
+import { type OnReadOpts, Socket } from 'node:net';
 import { Writer } from '../../../shared/hessian/writer.ts';
 import { IdleWatch } from '../../../shared/timers.ts';
 import { BATCH_SIZE } from '../../../shared/wire/batch.ts';
-import { type Frame, heartbeat, heartbeatReply, isHeartbeat } from '../../../shared/wire/frame.ts';
+import { isHessian, serializationName } from '../../../shared/wire/failures.ts';
+import {
+  EVENT,
+  type Frame,
+  heartbeat,
+  heartbeatReply,
+  isHeartbeat,
+  REQUEST,
+  STATUS_OK,
+} from '../../../shared/wire/frame.ts';
 import { FrameSplitter } from '../../../shared/wire/splitter.ts';
+import { formatOf } from '../formats/index.ts';
 import { readInPlace } from './read-in-place.ts';
 
 /** A frame that is still arriving comes in chunks of at least a network packet. */
 const BULK = 1024;
 
+/** A provider sends these in the format that it is set to, whichever it was called in. */
+const isForeignText = (frame: Frame): boolean =>
+  !isHessian(frame) && (frame.flags & REQUEST ? (frame.flags & EVENT) !== 0 : frame.status !== STATUS_OK);
+
 export interface ChannelEvents {
-  /** Every frame but a heartbeat request, which the channel answers. */
+  /** Every frame but a heartbeat request, which the channel answers. The text of a failure or an event is in Hessian. */
   frame(frame: Frame): void;
   /** Once, whoever ended it. */
   closed(cause: Error): void;
@@ -26,9 +40,9 @@ export class Channel {
   #flushScheduled = false;
   #closed = false;
 
-  /** `peer` is a socket that was accepted, or an address to connect to. */
+  /** `peer` is a socket that was accepted, or opens one. */
   constructor(
-    peer: Socket | { host: string; port: number },
+    peer: Socket | ((onread: OnReadOpts) => Socket),
     limits: { payload: number; heartbeat: number },
     events: ChannelEvents,
   ) {
@@ -37,7 +51,7 @@ export class Channel {
       if (this.#closed) return;
       this.#watch.heard();
       if (isHeartbeat(frame)) this.write(heartbeatReply(frame));
-      else events.frame(frame);
+      else events.frame(isForeignText(frame) ? formatOf(serializationName(frame)).translateText(frame) : frame);
     });
     this.#watch = new IdleWatch(
       limits.heartbeat,
@@ -45,10 +59,7 @@ export class Channel {
       () => this.destroy(new Error('the peer went silent')),
     );
     const onData = (chunk: Uint8Array): void => this.#onData(chunk);
-    const socket =
-      peer instanceof Socket
-        ? peer.on('data', onData)
-        : connect({ host: peer.host, port: peer.port, onread: readInPlace(this.splitter, onData) });
+    const socket = peer instanceof Socket ? peer.on('data', onData) : peer(readInPlace(this.splitter, onData));
     this.socket = socket.setNoDelay(true);
     socket.on('error', (error) => this.destroy(error));
     socket.on('end', () => this.destroy(new Error('the peer closed the connection')));

@@ -1,13 +1,30 @@
 import type { Request } from '../../../shared/calls/call.ts';
 import { DubboError } from '../../../shared/errors.ts';
 import { any } from '../../../shared/types/any.ts';
-import { providerFailure, unencodedException } from '../../../shared/wire/failures.ts';
-import { Frame } from '../../../shared/wire/frame.ts';
+import { isHessian, providerFailure, serializationName, unencodedException } from '../../../shared/wire/failures.ts';
+import { Frame, STATUS_OK } from '../../../shared/wire/frame.ts';
 import { buildResult, EXCEPTION } from '../../../shared/wire/response.ts';
+import type { Attempt } from '../connection.ts';
+import { formatOf } from '../formats/index.ts';
+import { resultTooLarge } from '../long-connection.ts';
+import { translate } from '../translate.ts';
+
+/** Gives an attempt its outcome. */
+export function settle(attempt: Attempt, frame: Frame): void {
+  const read =
+    frame.status === STATUS_OK &&
+    !isHessian(frame) &&
+    !frame.isOversized &&
+    formatOf(serializationName(frame)).translateResult;
+  if (read) return translate(frame, read, attempt, (result) => settle(attempt, result));
+  const outcome = outcomeOf(frame, attempt.call.request);
+  if (outcome instanceof DubboError) attempt.failed(outcome);
+  else attempt.answered(outcome);
+}
 
 /** What a response stands for: a value or an exception in a status 20 frame, or a failure. */
-export function outcomeOf(frame: Frame, { method, listeners }: Request): Frame | DubboError {
-  if (frame.isOversized) return tooLarge(frame);
+function outcomeOf(frame: Frame, { method, listeners }: Request): Frame | DubboError {
+  if (frame.isOversized) return resultTooLarge(frame.bodyLength);
   const failure = providerFailure(frame, method.service.name, method.name);
   if (!failure) return frame;
   const thrown = unencodedException(frame);
@@ -20,8 +37,3 @@ const withCallbackCauses = (error: DubboError): DubboError =>
   error.code === 'bad_request' && !error.message.includes('callbacks')
     ? new DubboError(error.code, `${error.message}; or its callbacks limit, 1 by default, was reached`, error)
     : error;
-
-const tooLarge = ({ bodyLength }: Frame): DubboError =>
-  new DubboError('payload_too_large', `the result has ${bodyLength} bytes, which is above the payload limit`, {
-    mayHaveRun: true,
-  });

@@ -89,7 +89,7 @@ const present = (value: unknown): string[] => (typeof value === 'string' ? [valu
 
 function aboutProvider(endpoint: Endpoint): Subject {
   const { host, port, path, service, parameters, overrides } = endpoint;
-  const place = { host, port: `${port}`, address: addressOf(endpoint), path, protocol: 'dubbo' };
+  const place = { host, port: `${port}`, address: addressOf(endpoint), path, protocol: endpoint.protocol };
   const values: Record<string, string> = { interface: service.name, ...parameters, ...overrides, ...place };
   return (key) => present(values[key]);
 }

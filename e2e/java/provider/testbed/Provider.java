@@ -10,6 +10,7 @@ import com.example.Samples;
 import com.example.Throttled;
 import com.example.Ticker;
 import com.example.Vault;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -48,6 +49,7 @@ public final class Provider {
   private static ProtocolConfig protocol() {
     ProtocolConfig protocol = new ProtocolConfig();
     protocol.setName("dubbo");
+    Settings.ifSet("protocol", protocol::setName);
     protocol.setHost(LOOPBACK);
     Settings.ifSetInt("port", protocol::setPort);
     Settings.ifSetInt("threads", protocol::setThreads);
@@ -58,7 +60,7 @@ public final class Provider {
     return protocol;
   }
 
-  private static List<ServiceConfig<?>> services() {
+  private static List<ServiceConfig<?>> services() throws ReflectiveOperationException {
     ServiceConfig<Greeter> versioned = service(Greeter.class, name -> "Hi " + name);
     versioned.setVersion("2.0.0");
 
@@ -79,7 +81,7 @@ public final class Provider {
     ServiceConfig<Ticker> ticker = service(Ticker.class, new TickerImpl());
     ticker.setMethods(Arrays.asList(takingListener("register", true), takingListener("unregister", false)));
 
-    return Arrays.asList(
+    List<ServiceConfig<?>> services = new ArrayList<>(Arrays.asList(
         service(Judge.class, JudgeProxy.create()),
         service(Samples.class, new SamplesImpl()),
         service(Probe.class, new ProbeImpl()),
@@ -91,7 +93,14 @@ public final class Provider {
         guarded,
         exclusive,
         throttled,
-        ticker);
+        ticker));
+    // By name, since only Dubbo 3 can compile it.
+    if ("tri".equals(Settings.get("protocol"))) services.add(serviceNamed(Class.forName("com.example.Feed")));
+    return services;
+  }
+
+  private static <T> ServiceConfig<T> serviceNamed(Class<T> type) throws ReflectiveOperationException {
+    return service(type, type.cast(Class.forName(type.getName() + "$Impl").getConstructor().newInstance()));
   }
 
   private static <T> ServiceConfig<T> service(Class<T> type, T implementation) {

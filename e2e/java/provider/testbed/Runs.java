@@ -11,10 +11,10 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** Counts what has run, by key. */
-final class Runs {
+public final class Runs {
   private static final Map<String, Integer> counts = new ConcurrentHashMap<>();
 
-  static String run(String key, int millis) {
+  public static String run(String key, int millis) {
     count(key);
     sleep(millis);
     return key;

@@ -28,6 +28,7 @@ public final class SamplesImpl implements Samples {
   @Override
   public Object get(String name) {
     if (!values.containsKey(name)) throw new IllegalArgumentException("No sample is named " + name);
+    if (values.get(name) instanceof RuntimeException) throw (RuntimeException) values.get(name);
     return values.get(name);
   }
 

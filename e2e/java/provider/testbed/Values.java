@@ -70,6 +70,7 @@ final class Values {
     values.put("shape", circle());
     values.put("wrapper", wrapper());
     values.put("profile", profile());
+    Oddities.addTo(values);
     return values;
   }
 

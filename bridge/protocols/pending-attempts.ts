@@ -1,14 +1,14 @@
-import { DubboError } from '../../../shared/errors.ts';
-import { type Frame, idKey } from '../../../shared/wire/frame.ts';
-import type { Attempt } from '../connection.ts';
+import { DubboError } from '../../shared/errors.ts';
+import { idKey, type RequestId } from '../../shared/wire/frame.ts';
+import type { Attempt } from './connection.ts';
 
 /**
- * The requests on one socket that wait for a response. One whose call has timed out stays, because its thread at the
+ * The requests that wait for a response. One whose call has timed out stays, because its thread at the
  * provider is still taken; it goes when the response comes, or after `abandonedFor`, since some never do.
  */
 export class PendingAttempts {
   /** In boxes that are emptied: the tables that a `Map` outgrows hold on to their values until a full GC. */
-  readonly #byId = new Map<number | string, { attempt: Attempt | undefined }>();
+  readonly #byId = new Map<number | string, { attempt: Attempt | undefined; giveUp: (() => void) | undefined }>();
   readonly #abandonedFor: number;
 
   constructor(abandonedFor: number) {
@@ -24,19 +24,22 @@ export class PendingAttempts {
     return false;
   }
 
-  add(attempt: Attempt): void {
-    this.#byId.set(idKey(attempt.call), { attempt });
+  /** `giveUp` is called if it is forgotten. */
+  add(attempt: Attempt, giveUp?: () => void): void {
+    this.#byId.set(idKey(attempt.call), { attempt, giveUp });
   }
 
-  take(frame: Frame): Attempt | undefined {
-    return this.#take(idKey(frame));
+  take(id: RequestId): Attempt | undefined {
+    return this.#take(idKey(id));
   }
 
   expire(): void {
     const cutOff = performance.now() - this.#abandonedFor;
-    for (const [key, { attempt }] of this.#byId) {
+    for (const [key, { attempt, giveUp }] of this.#byId) {
       const { call } = attempt!;
-      if (call.settled && call.deadline < cutOff) this.#take(key)?.failed(new DubboError('timeout', 'no reply came'));
+      if (!call.settled || call.deadline >= cutOff) continue;
+      this.#take(key)?.failed(new DubboError('timeout', 'no reply came'));
+      giveUp?.();
     }
   }
 
@@ -48,7 +51,7 @@ export class PendingAttempts {
     const box = this.#byId.get(key);
     if (!box) return undefined;
     const { attempt } = box;
-    box.attempt = undefined;
+    box.attempt = box.giveUp = undefined;
     this.#byId.delete(key);
     return attempt;
   }

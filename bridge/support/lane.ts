@@ -94,3 +94,8 @@ export class Lane {
     this.#isRunning = false;
   }
 }
+
+const turnsOfLoneTasks = new Turns();
+
+/** Runs a task that need not wait for any other: at once if it is quick. */
+export const runAlone = (task: Task): void => new Lane(turnsOfLoneTasks, () => {}).add(task, 0);

@@ -1,0 +1,45 @@
+// A port that speaks another protocol closes the socket or says nothing, just as a provider that is full or stuck.
+// Only greeting it in that other protocol tells them apart.
+import { heartbeat } from '../../shared/wire/frame.ts';
+import { openSocket, type Peer } from './socket.ts';
+import { ProviderTls, tlsCause } from './tls.ts';
+
+const PATIENCE = 1000;
+
+/** The preface, and empty settings. */
+const HTTP2_GREETING = Buffer.from('PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n\0\0\0\x04\0\0\0\0\0');
+const SETTINGS_FRAME = 4;
+
+/** What is wrong with how this peer is called; nothing if it cannot be told. It sends no request. */
+export function diagnose(peer: Peer): Promise<string | undefined> {
+  return new Promise((resolve) => {
+    const isTriple = peer.protocol === 'tri';
+    const other = openSocket({ ...peer, protocol: isTriple ? 'dubbo' : 'tri' });
+    other.write(isTriple ? heartbeat({ idHigh: 0, idLow: 0 }) : HTTP2_GREETING);
+    other.on('error', () => {});
+    other.once('data', (bytes: Buffer) => {
+      if (isTriple && bytes[0] === 0xda) finish('the port speaks dubbo://, not Triple');
+      else if (!isTriple && bytes[3] === SETTINGS_FRAME)
+        finish('the port speaks Triple, so its address starts with tri://');
+      else other.destroy();
+    });
+    const sockets = [other];
+    if (!peer.tls) {
+      const wantsTls = (): void =>
+        finish('the port wants TLS; set providerTls, or add ?ssl-enabled=true to its address');
+      const secure = openSocket({ ...peer, tls: new ProviderTls({ verify: 'none' }) });
+      secure
+        .once('secureConnect', wantsTls)
+        .on('error', (error) => tlsCause(error)?.includes('certificate') && wantsTls());
+      sockets.push(secure);
+    }
+    const timer = setTimeout(finish, PATIENCE).unref();
+    for (const socket of sockets) socket.once('close', () => sockets.every(({ destroyed }) => destroyed) && finish());
+
+    function finish(verdict?: string): void {
+      clearTimeout(timer);
+      resolve(verdict);
+      for (const socket of sockets) socket.destroy();
+    }
+  });
+}

@@ -1,0 +1,106 @@
+// Dubbo's own format hands exceptions, and classes with a transient field, to a Java stream that names each class
+// and leaves out its fields. So only classes whose fields never change can be read from it.
+import { ValueError } from '../../../shared/errors.ts';
+import type { Steps } from '../../support/steps.ts';
+import { type Datum, objectOf, unreadable } from './datum.ts';
+import { Input } from './input.ts';
+import * as stream from './java-stream.ts';
+
+const layout = (flags: number, fields = ''): stream.ClassLayout => ({
+  flags,
+  fields: fields.split(' ').flatMap((field) => (field ? [[field.slice(2), field[0]!] as const] : [])),
+});
+
+const { HAS_WRITER } = stream;
+const LAYOUTS = new Map([
+  ['java.lang.Number', layout(0)],
+  ['java.math.BigDecimal', layout(HAS_WRITER, 'I:scale L:intVal')],
+  [
+    'java.math.BigInteger',
+    layout(HAS_WRITER, 'I:bitCount I:bitLength I:firstNonzeroByteNum I:lowestSetBit I:signum [:magnitude'),
+  ],
+  ['java.time.Ser', layout(HAS_WRITER)],
+  ['java.util.Locale', layout(HAS_WRITER, 'I:hashcode L:country L:extensions L:language L:script L:variant')],
+]);
+
+function layoutOf(className: string): stream.ClassLayout {
+  const known = LAYOUTS.get(className);
+  if (known) return known;
+  throw new ValueError(`the dubbo format does not say which fields a ${className} has, as one of them is transient`);
+}
+
+export function* readCompacted(bytes: Buffer): Steps<Datum> {
+  try {
+    return (
+      readException(bytes) ?? (yield* new stream.JavaSource(new Input(bytes), { hasMarks: false, layoutOf }).value())
+    );
+  } catch (error) {
+    if (error instanceof ValueError) return unreadable(error.message);
+    throw error;
+  }
+}
+
+const THROWABLE = 'java.lang.Throwable';
+const MAX_HANDLES = 1000;
+
+/**
+ * An exception is its cause, its message, its frames, and then fields of its own, whose length nothing says. So the
+ * classes of all the causes come first, and each message is found by the array of frames that follows it.
+ */
+function readException(bytes: Buffer): Datum | undefined {
+  const input = new Input(bytes, 4);
+  /** For the handle of a class, its name and that of its oldest ancestor. */
+  const handles: ({ name: string; oldest: string } | undefined)[] = [];
+
+  function readClass(): (typeof handles)[number] {
+    if (input.skip(stream.REFERENCE)) return handles[input.rawInt32() - stream.FIRST_HANDLE];
+    if (!input.skip(stream.CLASS_DESCRIPTOR)) return void input.byte();
+    const handle = handles.push(undefined) - 1;
+    if (handle > MAX_HANDLES || !input.byte()) throw new ValueError('an exception has too many causes');
+    const name = input.javaUtf();
+    input.byte();
+    return (handles[handle] = { name, oldest: readClass()?.oldest ?? name });
+  }
+
+  const classNames: string[] = [];
+  while (input.skip(stream.OBJECT)) {
+    const found = readClass();
+    if (found?.oldest !== THROWABLE || handles.push(undefined) > MAX_HANDLES) return undefined;
+    classNames.push(found.name);
+  }
+  if (!classNames.length) return undefined;
+  // The last cause is null, or the exception itself.
+  input.advance(input.next === stream.NULL ? 1 : 5);
+  const innermost = input.byte() === stream.STRING ? input.javaUtf() : null;
+  const messageHandle = stream.FIRST_HANDLE + handles.length;
+  const frames = Buffer.of(stream.ARRAY, stream.REFERENCE, 0, 0, 0, 0);
+  frames.writeInt32BE(innermost === null ? messageHandle : messageHandle + 1, 2);
+
+  const places: number[] = [];
+  for (let at = input.position; places.length < classNames.length && (at = bytes.indexOf(frames, at + 1)) > 0; )
+    places.push(at);
+  // Any further array of frames is a suppressed exception's, and nothing says which.
+  const isCertain = places.length === classNames.length - 1;
+  const isInnermost = (end: number): boolean =>
+    bytes[end - 5] === stream.REFERENCE && bytes.readInt32BE(end - 4) === messageHandle;
+  const messages = places.map((end) => (!isCertain ? null : isInnermost(end) ? innermost : textBefore(bytes, end)));
+  messages.unshift(innermost);
+  return classNames.toReversed().reduce<Datum>(
+    (cause, className, i) =>
+      objectOf(className, [
+        ['detailMessage', messages[i] ?? null],
+        ['cause', cause],
+        ['stackTrace', null],
+      ]),
+    null,
+  );
+}
+
+function textBefore(bytes: Buffer, end: number): string | null {
+  for (let length = 0; length <= 0xffff && length + 3 <= end; length++) {
+    const start = end - length - 3;
+    if (bytes[start] === stream.STRING && bytes.readUInt16BE(start + 1) === length)
+      return new Input(bytes, start + 1).javaUtf();
+  }
+  return null;
+}

@@ -1,0 +1,221 @@
+// The stream of Java's Object Serialization, read as data: no class is looked for, and none has any behaviour.
+import { ValueError } from '../../../shared/errors.ts';
+import { arrayWireName } from '../../../shared/types/arrays.ts';
+import { parseDescriptor } from '../../../shared/wire/descriptor.ts';
+import type { Steps } from '../../support/steps.ts';
+import { compound, constantOf, type Datum, double, isCompound, objectOf } from './datum.ts';
+import { Input } from './input.ts';
+import { type Instance, meaningOf } from './java-classes.ts';
+import type { Source } from './source.ts';
+
+export const [NULL, REFERENCE, CLASS_DESCRIPTOR, OBJECT, STRING, ARRAY] = [0x70, 0x71, 0x72, 0x73, 0x74, 0x75];
+const [CLASS, BLOCK, END, LONG_BLOCK, LONG_STRING, ENUM] = [0x76, 0x77, 0x78, 0x7a, 0x7c, 0x7e];
+export const FIRST_HANDLE = 0x7e_0000;
+/** The flags of a class that writes more than its fields. */
+export const HAS_WRITER = 1;
+const IS_EXTERNALIZABLE = 4;
+const MAX_ANCESTORS = 64;
+
+export interface ClassLayout {
+  readonly flags: number;
+  /** Each with the first letter of its descriptor. */
+  readonly fields: readonly (readonly [name: string, type: string])[];
+}
+
+/** A class and its ancestors, the oldest first. */
+class Lineage {
+  readonly classes: readonly (ClassLayout & { readonly name: string })[];
+  readonly names: readonly string[];
+  readonly name: string;
+
+  constructor(classes: Lineage['classes']) {
+    if (classes.length > MAX_ANCESTORS) throw new ValueError('a class has too many ancestors');
+    this.classes = classes;
+    this.names = classes.map(({ name }) => name);
+    this.name = this.names.at(-1)!;
+  }
+}
+
+export interface Dialect {
+  /** `java` puts a length before a text and a byte before a value, and `nativejava` does not. */
+  readonly hasMarks: boolean;
+  /** For a stream that names its classes and leaves out their fields. */
+  readonly layoutOf?: (className: string) => ClassLayout;
+}
+
+export class JavaSource implements Source {
+  readonly #input: Input;
+  readonly #dialect: Dialect;
+  readonly #handles: (Datum | Lineage | undefined)[] = [];
+  /** What is left of the raw bytes between two values. */
+  #raw = new Input(new Uint8Array());
+
+  constructor(input: Input, dialect: Dialect) {
+    if (input.rawInt32() >>> 0 !== 0xaced_0005) throw new ValueError('the data is not a Java stream');
+    this.#input = input;
+    this.#dialect = dialect;
+  }
+
+  flag(): number {
+    if (this.#raw.next === undefined) this.#raw = new Input(this.#blocks());
+    return this.#raw.byte();
+  }
+
+  text(): string {
+    return new Input(this.#blocks(), this.#dialect.hasMarks ? 4 : 0).javaUtf();
+  }
+
+  *value(): Steps<Datum> {
+    return this.#dialect.hasMarks && !this.flag() ? null : yield* this.#value();
+  }
+
+  /** Raw bytes come cut into blocks. */
+  #blocks(): Buffer {
+    const input = this.#input;
+    const parts: Buffer[] = [];
+    while (input.next === BLOCK || input.next === LONG_BLOCK)
+      parts.push(input.take(input.byte() === BLOCK ? input.byte() : input.rawInt32()));
+    return Buffer.concat(parts);
+  }
+
+  *#value(): Steps<Datum> {
+    const input = this.#input;
+    if (input.hasDoneStep) yield;
+    const tag = input.byte();
+    if (tag === NULL) return null;
+    if (tag === STRING || tag === LONG_STRING)
+      return this.#remember(input.javaUtf(tag === STRING ? input.rawUint16() : Number(input.int64())));
+    if (tag === REFERENCE) {
+      const target = this.#reference();
+      if (target instanceof Lineage) throw new ValueError('a class stands where a value should be');
+      return target;
+    }
+    if (![OBJECT, ARRAY, ENUM, CLASS].includes(tag))
+      throw new ValueError(`the byte ${tag} stands where a value should be`);
+    input.enter();
+    const lineage = yield* this.#lineage();
+    if (!lineage) throw new ValueError('a value has no class');
+    let value: Datum;
+    if (tag === CLASS) value = this.#remember(objectOf('java.lang.Class', [['name', lineage.name]]));
+    else
+      value = yield* tag === OBJECT
+        ? this.#object(lineage)
+        : tag === ARRAY
+          ? this.#array(lineage)
+          : this.#constant(lineage);
+    input.leave();
+    return value;
+  }
+
+  #remember<T extends Datum>(value: T): T {
+    this.#handles.push(value);
+    return value;
+  }
+
+  #reference(): Datum | Lineage {
+    const target = this.#handles[this.#input.rawInt32() - FIRST_HANDLE];
+    if (target === undefined) throw new ValueError('a reference points at nothing');
+    return target;
+  }
+
+  *#lineage(): Steps<Lineage | undefined> {
+    const input = this.#input;
+    if (input.skip(NULL)) return undefined;
+    if (input.skip(REFERENCE)) {
+      const target = this.#reference();
+      if (target instanceof Lineage) return target;
+      throw new ValueError('a value stands where a class should be');
+    }
+    input.expect(CLASS_DESCRIPTOR, 'a plain class');
+    input.enter();
+    const handle = this.#handles.push(undefined) - 1;
+    const layoutOf = this.#dialect.layoutOf && input.byte() ? this.#dialect.layoutOf : undefined;
+    const name = input.javaUtf();
+    const layout = layoutOf ? layoutOf(name) : yield* this.#layout();
+    input.expect(END, 'a plain class');
+    const base = yield* this.#lineage();
+    input.leave();
+    return (this.#handles[handle] = new Lineage([...(base?.classes ?? []), { ...layout, name }]));
+  }
+
+  *#layout(): Steps<ClassLayout> {
+    const input = this.#input;
+    // The serialVersionUID.
+    input.advance(8);
+    const flags = input.byte();
+    const fields: [string, string][] = [];
+    for (let left = input.rawUint16(); left > 0; left--) {
+      const type = String.fromCharCode(input.byte());
+      fields.push([input.javaUtf(), type]);
+      if (type === 'L' || type === '[') yield* this.#value();
+    }
+    return { flags, fields };
+  }
+
+  *#constant({ name }: Lineage): Steps<Datum> {
+    const handle = this.#handles.push(undefined) - 1;
+    const constant = yield* this.#value();
+    if (typeof constant !== 'string') throw new ValueError('a constant has no name');
+    return (this.#handles[handle] = constantOf(name, constant));
+  }
+
+  *#array({ name }: Lineage): Steps<Datum> {
+    const input = this.#input;
+    const count = input.checkCount(input.rawInt32());
+    if (name === '[B') return this.#remember(input.take(count));
+    if (name === '[C')
+      return this.#remember(
+        Buffer.from(input.take(2 * count))
+          .swap16()
+          .toString('utf16le'),
+      );
+    const [javaName = ''] = parseDescriptor(name.replaceAll('.', '/'));
+    const list = this.#remember(compound('list', arrayWireName(javaName)));
+    while (list.members.length < count) {
+      list.members.push(this.#primitive(name[1]) ?? (yield* this.#value()));
+      if (input.hasDoneStep) yield;
+    }
+    return list;
+  }
+
+  *#object({ classes, names, name }: Lineage): Steps<Datum> {
+    const input = this.#input;
+    // It may hold itself, so it must be there before what it turns out to be is known.
+    const self = compound('object', name);
+    const handle = this.#handles.push(self) - 1;
+    const instance: Instance = { names, fields: new Map(), extras: new Map() };
+    const written = classes.at(-1)!.flags & IS_EXTERNALIZABLE ? classes.slice(-1) : classes;
+    for (const { name: owner, flags, fields } of written) {
+      for (const [field, type] of fields) instance.fields.set(field, this.#primitive(type) ?? (yield* this.#value()));
+      if (!(flags & (HAS_WRITER | IS_EXTERNALIZABLE)) || input.skip(END)) continue;
+      const parts: Buffer[] = [];
+      const values: Datum[] = [];
+      while (!input.skip(END)) {
+        if (input.next === BLOCK || input.next === LONG_BLOCK) parts.push(this.#blocks());
+        else values.push(yield* this.#value());
+      }
+      instance.extras.set(owner, { raw: new Input(Buffer.concat(parts)), values });
+    }
+    const meaning = meaningOf(instance);
+    // Whatever inside it has referred to it sees the change.
+    if (typeof meaning === 'object' && meaning !== null && 'kind' in meaning) return Object.assign(self, meaning);
+    return (this.#handles[handle] = meaning);
+  }
+
+  /** Nothing for the type of an object or an array. */
+  #primitive(type: string | undefined): Datum | undefined {
+    const input = this.#input;
+    // biome-ignore format: a table
+    switch (type) {
+      case 'Z': return input.byte() !== 0;
+      case 'B': return input.int8();
+      case 'C': return String.fromCharCode(input.rawUint16());
+      case 'S': return input.int16();
+      case 'I': return input.rawInt32();
+      case 'J': return input.int64();
+      case 'F': return double(input.float32());
+      case 'D': return double(input.float64());
+      default: return undefined;
+    }
+  }
+}

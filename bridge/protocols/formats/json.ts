@@ -1,0 +1,130 @@
+// Dubbo's `json` and `fastjson`: one value on each line. `JSON.parse` would round their numbers, and fastjson writes
+// the keys of a map as they are, which is not JSON.
+import { isUtf8 } from 'node:buffer';
+import { ValueError } from '../../../shared/errors.ts';
+import type { Steps } from '../../support/steps.ts';
+import { type Compound, compound, type Datum } from './datum.ts';
+import { type Input, MAX_NUMBER_LENGTH } from './input.ts';
+import { Paths } from './paths.ts';
+import type { Source } from './source.ts';
+
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const COMMA = 0x2c;
+const COLON = 0x3a;
+const [OPEN_LIST, CLOSE_LIST, OPEN_MAP, CLOSE_MAP] = [0x5b, 0x5d, 0x7b, 0x7d];
+
+const WORDS = new Map<string, Datum>([
+  ['null', null],
+  ['true', true],
+  ['false', false],
+]);
+const NUMERAL = /^(-?\d+(\.\d+)?(e[-+]?\d+)?|NaN|-?Infinity)$/i;
+
+export class JsonSource implements Source {
+  readonly #input: Input;
+  readonly #hasReferences: boolean;
+  #paths = new Paths();
+  /** What holds the whole value, and then the lists and maps that have not ended. */
+  #around: Compound[] = [];
+
+  constructor(input: Input, hasReferences: boolean) {
+    this.#input = input;
+    this.#hasReferences = hasReferences;
+  }
+
+  flag(): number {
+    return Number(this.#word());
+  }
+
+  text(): string {
+    // Dubbo 3.3's fastjson puts a length first.
+    if (this.#input.next === 0) this.#input.advance(4);
+    return this.#string();
+  }
+
+  *value(): Steps<Datum> {
+    const holder = compound('list');
+    this.#paths = new Paths();
+    this.#around = [holder];
+    yield* this.#readInto(holder.members);
+    return holder.members[0]!;
+  }
+
+  /** A list or a map takes its place before it is filled, since a path inside it may lead through it. */
+  *#readInto(members: Datum[]): Steps {
+    const input = this.#input;
+    if (input.hasDoneStep) yield;
+    const isList = this.#skip(OPEN_LIST);
+    if (!isList && !input.skip(OPEN_MAP)) return void members.push(this.#scalar());
+    const inner = compound(isList ? 'list' : 'map');
+    const end = isList ? CLOSE_LIST : CLOSE_MAP;
+    members.push(inner);
+    this.#around.push(inner);
+    input.enter();
+    while (!this.#skip(end)) {
+      if (inner.members.length) input.expect(COMMA, 'JSON');
+      yield* this.#readInto(inner.members);
+      if (isList) continue;
+      if (!this.#skip(COLON)) throw new ValueError('the data is not JSON');
+      yield* this.#readInto(inner.members);
+    }
+    input.leave();
+    this.#around.pop();
+    const [key, path] = inner.members;
+    if (this.#hasReferences && !isList && inner.members.length === 2 && key === '$ref' && typeof path === 'string')
+      members[members.length - 1] = this.#follow(path) ?? inner;
+  }
+
+  /** Nothing for a user's own `$ref`, as in a JSON schema. */
+  #follow(path: string): Datum | undefined {
+    if (path[0] === '$') return this.#paths.follow(this.#around[0]!.members[0], path);
+    const index = path === '@' ? this.#around.length - 1 : path === '..' ? this.#around.length - 2 : 0;
+    return index > 0 ? this.#around[index] : undefined;
+  }
+
+  #scalar(): Datum {
+    if (this.#input.next === QUOTE) return this.#string();
+    const word = this.#word();
+    if (NUMERAL.test(word)) return { kind: 'numeral', text: word };
+    if (!WORDS.has(word)) throw new ValueError('the data is not JSON');
+    return WORDS.get(word)!;
+  }
+
+  #word(): string {
+    const input = this.#input;
+    let word = '';
+    while (/[\w.+-]/.test(String.fromCharCode(input.next ?? 0))) {
+      if ((word += String.fromCharCode(input.byte())).length > MAX_NUMBER_LENGTH)
+        throw new ValueError('a number has too many digits');
+    }
+    return word;
+  }
+
+  #string(): string {
+    const input = this.#input;
+    const start = input.position;
+    let hasEscapes = false;
+    input.expect(QUOTE, 'JSON');
+    for (let byte = input.byte(); byte !== QUOTE; byte = input.byte()) {
+      if (byte !== BACKSLASH) continue;
+      hasEscapes = true;
+      input.byte();
+    }
+    const end = input.position;
+    input.position = start;
+    const quoted = input.take(end - start);
+    if (!isUtf8(quoted)) throw new ValueError('a text is not UTF-8; start the provider with -Dfile.encoding=UTF-8');
+    try {
+      return hasEscapes ? JSON.parse(quoted.toString()) : quoted.toString('utf8', 1, quoted.length - 1);
+    } catch {
+      throw new ValueError('a text has a wrong escape');
+    }
+  }
+
+  /** Steps over white space, and then over this byte if it is there. */
+  #skip(byte: number): boolean {
+    while (this.#input.next! <= 0x20) this.#input.position++;
+    return this.#input.skip(byte);
+  }
+}

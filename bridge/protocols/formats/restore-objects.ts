@@ -1,0 +1,110 @@
+// Gives an object back the class, the names and the fields that its format has lost.
+import { ValueError } from '../../../shared/errors.ts';
+import { isJavaName } from '../../../shared/types/checks.ts';
+import { type AnyType, type ObjectShape, type Shape, shapeOf } from '../../../shared/types/java-type.ts';
+import { looseName } from '../../rewrite/lost-classes.ts';
+import { type Compound, compound, type Datum, double, fieldsOf, is, isCompound, objectOf } from './datum.ts';
+import type { Losses } from './source.ts';
+
+/** Decides between a map and an object. With no class to name or to take from its place, Hessian has only the map. */
+export function restoreCompound(datum: Compound, place: Shape, isThrown: boolean, losses: Losses): Compound {
+  if (datum.kind === 'list') return datum;
+  const { kind, className, members } = datum.kind === 'map' ? withClass(datum, place, isThrown, losses) : datum;
+  if (isThrown) return compound('object', className || 'java.lang.Throwable', members);
+  const isObject = className
+    ? kind === 'object' && place.kind !== 'map'
+    : place.kind === 'object' || place.kind === 'oneOf';
+  return compound(isObject ? 'object' : 'map', className, members);
+}
+
+/** The object that a map stands for, if it names its class. Where a map is declared, none does. */
+function withClass(map: Compound, place: Shape, isThrown: boolean, { classKey }: Losses): Compound {
+  // fastjson names a class first, and only that of an exception unless it is told to. `json` names each, and last.
+  const isFirst = classKey === '@type';
+  const at = isFirst ? 0 : map.members.length - 2;
+  const [key, className] = map.members.slice(at, at + 2);
+  if (key !== classKey || typeof className !== 'string' || !isJavaName(className) || place.kind === 'map') return map;
+  const isObject = isFirst
+    ? isThrown || place.kind !== 'any' || map.members.includes('stackTrace')
+    : className.includes('.');
+  return isObject ? compound('object', className, map.members.toSpliced(at, 2)) : map;
+}
+
+/** The definition of an object's class, or else of the declared one. */
+export function shapeFor(
+  { className }: Compound,
+  fields: ReadonlyMap<string, Datum>,
+  place: Shape,
+): ObjectShape | undefined {
+  if (place.kind !== 'oneOf') return place.kind === 'object' ? place : undefined;
+  const members = place.members.map(shapeOf).filter((shape) => shape.kind === 'object');
+  const declared = members.find((member) => member.className === place.className);
+  if (className) return members.find((member) => member.className === className) ?? declared;
+  const [only, rival] = members.filter((member) => [...fields.keys()].every((key) => fieldNamed(member, key)));
+  const found = only && !rival ? only : declared;
+  if (found) return found;
+  throw new ValueError(`the format has lost which ${place.className} this is, and its fields do not tell`);
+}
+
+/** A getter's name is not quite its field's: `isActive` comes as `active`. */
+function fieldNamed({ fields }: ObjectShape, key: string): string | undefined {
+  if (Object.hasOwn(fields, key)) return key;
+  const [only, rival] = Object.keys(fields).filter((name) => looseName(name) === looseName(key));
+  return rival ? undefined : only;
+}
+
+export function restoreFields(
+  sent: Map<string, Datum>,
+  shape: ObjectShape,
+  { omits, classKey }: Losses,
+): Map<string, Datum> {
+  const fields = new Map<string, Datum>();
+  for (const [name, type] of Object.entries(shape.fields)) {
+    if (omits === 'defaults' || (omits === 'nulls' && !isPrimitive(type))) fields.set(name, defaultOf(type));
+  }
+  for (const [key, value] of sent) {
+    const name = classKey && fieldNamed(shape, key);
+    fields.set(name && !sent.has(name) ? name : key, value);
+  }
+  return fields;
+}
+
+/** By its name, since `j.nonNull` takes away a primitive's box. */
+const isPrimitive = (type: AnyType): boolean => type.ownName() === shapeOf(type).kind;
+
+function defaultOf(type: AnyType): Datum {
+  const { kind } = shapeOf(type);
+  if (!isPrimitive(type)) return null;
+  if (kind === 'boolean') return false;
+  return kind === 'char' ? '\0' : kind === 'long' ? 0n : kind === 'float' || kind === 'double' ? double(0) : 0;
+}
+
+export function hasFrames(fields: ReadonlyMap<string, Datum>): boolean {
+  const frames = fields.get('stackTrace');
+  return is(frames, 'list') && isCompound(frames.members[0]) && frames.members[0].members.includes('methodName');
+}
+
+/** The fields by which an exception is known in Hessian, so that its frames are found and removed as any other's. */
+export function asThrowable(sent: Map<string, Datum>, losses: Losses | undefined): Map<string, Datum> {
+  const fields = new Map<string, Datum>([['detailMessage', null], ['cause', null], ...sent]);
+  if (losses?.classKey) {
+    fields.set('detailMessage', sent.get('message') ?? null);
+    for (const getter of ['message', 'localizedMessage', 'suppressed']) fields.delete(getter);
+  }
+  const frames = sent.get('stackTrace');
+  const elements = is(frames, 'list') ? frames.members.slice(0, MAX_FRAMES).filter(isCompound).map(asFrame) : [];
+  return fields.set('stackTrace', compound('list', '[java.lang.StackTraceElement', elements));
+}
+
+/** Java's own limit. */
+const MAX_FRAMES = 1024;
+
+function asFrame(frame: Compound): Datum {
+  const sent = fieldsOf(frame);
+  sent.set('declaringClass', sent.get('declaringClass') ?? sent.get('className') ?? null);
+  const names = ['declaringClass', 'methodName', 'fileName', 'lineNumber'];
+  return objectOf(
+    'java.lang.StackTraceElement',
+    names.map((name) => [name, sent.get(name) ?? null]),
+  );
+}

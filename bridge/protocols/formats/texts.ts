@@ -1,0 +1,30 @@
+// Formats whose values cannot be read without the provider's classes and settings. The text of a failure can.
+import type { Input } from './input.ts';
+
+export function kryoText(input: Input): string {
+  const first = input.byte();
+  if (first & 0x80) {
+    let count = first & 0x3f;
+    for (let shift = 6, hasMore = first & 0x40; hasMore && shift < 32; shift += 7) {
+      const byte = input.byte();
+      count += (byte & 0x7f) * 2 ** shift;
+      hasMore = byte & 0x80;
+    }
+    return input.javaText(input.checkCount(count - 1));
+  }
+  // Short ASCII is bare, with the top bit set on its last byte.
+  let text = String.fromCharCode(first);
+  while (input.next! < 0x80) text += String.fromCharCode(input.byte());
+  return text + String.fromCharCode(input.byte() & 0x7f);
+}
+
+export function fstText(input: Input): string {
+  const first = input.int8();
+  const count = first > -127 ? first : input.take(first === -128 ? 2 : 4).readIntLE(0, first === -128 ? 2 : 4);
+  let text = '';
+  for (input.checkCount(count); text.length < count; )
+    text += String.fromCharCode(input.skip(0xff) ? input.take(2).readUInt16LE() : input.byte());
+  return text;
+}
+
+export const protostuffText = (input: Input): string => input.take(input.rawInt32()).toString();

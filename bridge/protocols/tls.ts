@@ -1,0 +1,83 @@
+import { X509Certificate } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { isIP, type TcpNetConnectOpts } from 'node:net';
+import { checkServerIdentity, connect, createSecureContext, type SecureContext, type TLSSocket } from 'node:tls';
+import { z } from 'zod';
+import { DubboError, messageOf } from '../../shared/errors.ts';
+
+const text = z.string().min(1).optional();
+
+export const providerTlsSchema = z
+  .strictObject({
+    /** The authorities to trust, in place of the system's. */
+    caFile: text,
+    /** This end's certificate chain and its key, for mutual TLS. */
+    certFile: text,
+    keyFile: text,
+    /** The name to expect in a provider's certificate, in place of its host. */
+    servername: text,
+    /** `authority` takes any certificate that a trusted authority has signed, whatever it names. */
+    verify: z.enum(['full', 'authority', 'none']).default('full'),
+  })
+  .refine(({ certFile, keyFile }) => !certFile === !keyFile, 'certFile and keyFile go together');
+
+export type ProviderTlsOptions = z.output<typeof providerTlsSchema>;
+
+/** How to call providers over TLS. */
+export class ProviderTls {
+  readonly #options: ProviderTlsOptions;
+  #context!: SecureContext;
+
+  constructor(options: ProviderTlsOptions = { verify: 'full' }) {
+    this.#options = options;
+    this.reload();
+  }
+
+  /** Reads the files, for the connections that are made from now on. If they are bad it throws, and nothing changes. */
+  reload(): void {
+    const { caFile, certFile, keyFile } = this.#options;
+    try {
+      const [ca, cert, key] = [caFile, certFile, keyFile].map((file) => (file ? readFileSync(file) : undefined));
+      if (ca && !isCertificate(ca)) throw new Error(`${caFile} holds no certificate in PEM`);
+      this.#context = createSecureContext({ ca, cert, key });
+    } catch (cause) {
+      throw new DubboError('invalid_argument', `providerTls: ${messageOf(cause)}`, { cause });
+    }
+  }
+
+  connect(target: TcpNetConnectOpts, ALPNProtocols?: string[]): TLSSocket {
+    const { servername = target.host!, verify } = this.#options;
+    return connect({
+      ...target,
+      secureContext: this.#context,
+      ...(ALPNProtocols && { ALPNProtocols }),
+      ...(!isIP(servername) && { servername }),
+      rejectUnauthorized: verify !== 'none',
+      checkServerIdentity: (_, certificate) =>
+        verify === 'full' ? checkServerIdentity(servername, certificate) : undefined,
+    });
+  }
+}
+
+/** Node would take anything else for an empty list. */
+function isCertificate(pem: Buffer): boolean {
+  try {
+    return pem.includes('-----BEGIN') && new X509Certificate(pem).raw.length > 0;
+  } catch {
+    return false;
+  }
+}
+
+// biome-ignore format: a table
+const CAUSES: readonly (readonly [RegExp, string])[] = [
+  [/^ERR_TLS_CERT_ALTNAME_INVALID/, 'its certificate is for another name; set providerTls.servername, or providerTls.verify to authority'],
+  [/^CERT_(HAS_EXPIRED|NOT_YET_VALID)/, 'its certificate has expired, or is not valid yet'],
+  [/^(UNABLE_TO_(VERIFY|GET_ISSUER)|\w*SELF_SIGNED_CERT|CERT_SIGNATURE_FAILURE)/, 'its certificate is not from a trusted authority; set providerTls.caFile'],
+  [/alert.(bad.certificate|certificate.\w+|unknown.ca|unsupported.certificate)/i, 'it wants a client certificate that it trusts; set providerTls.certFile and keyFile'],
+  [/alert.(handshake.failure|protocol.version)/i, 'it refuses the TLS handshake: it wants a client certificate, or shares no version or cipher'],
+  [/wrong.version.number|packet.length.too.long|before secure TLS connection/i, 'it does not take TLS; if that is so, add ?ssl-enabled=false to its address'],
+];
+
+/** What a failure of TLS means, in words that name no address. */
+export const tlsCause = ({ code = '', message }: NodeJS.ErrnoException): string | undefined =>
+  CAUSES.find(([pattern]) => pattern.test(`${code} ${message}`))?.[1];

@@ -1,0 +1,30 @@
+import { type DubboError } from '../../shared/errors.ts';
+import type { Frame } from '../../shared/wire/frame.ts';
+import { runAlone } from '../support/lane.ts';
+import type { Steps } from '../support/steps.ts';
+import type { Attempt } from './connection.ts';
+import type { Format } from './formats/index.ts';
+
+/** Turns a result into Hessian, in turns with other work, and gives it to `onResult`. If it cannot, the attempt fails. */
+export function translate(
+  frame: Frame,
+  read: NonNullable<Format['translateResult']>,
+  attempt: Attempt,
+  onResult: (frame: Frame) => void,
+): void {
+  const { call, destination } = attempt;
+  function* task(): Steps {
+    let result: Frame;
+    try {
+      result = yield* read(frame, {
+        type: call.request.method.result,
+        timeZone: destination.timeZone,
+        limit: destination.payload,
+      });
+    } catch (error) {
+      return attempt.failed(error as DubboError);
+    }
+    onResult(result);
+  }
+  runAlone(task());
+}

@@ -1,0 +1,79 @@
+// Over Triple, attachments are HTTP headers: their keys are lower case, and their values Latin-1.
+
+import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http2';
+import { unescape } from 'node:querystring';
+import { DubboError, show } from '../../../shared/errors.ts';
+import { isRecord, setOwn } from '../../../shared/types/java-type.ts';
+import type { Attachments } from '../../../shared/wire/request.ts';
+
+/** It restores the case of keys: percent-encoded JSON such as `{"traceid":"traceId"}`. */
+const KEY_CASES = 'tri-header-convert';
+
+/** Those of gRPC, Triple and HTTP, and those that Java drops. It reads one that ends in `-bin` as Base 64. */
+const TAKEN =
+  /^((grpc|tri|rest-service|content|proxy)-.*|.*-bin|te|host|connection|keep-alive|upgrade|transfer-encoding|http2-settings|http-status|application|serialization)$/;
+/** The router's own, which replace an attachment of the same name on `dubbo://` too. */
+const ROUTING = /^(path|interface|version|group|remote\.application|timeout)$/;
+
+/** Java takes 32 KiB, counting 32 bytes more for each header. */
+const MAX_SIZE = 32_768 - 256;
+
+const refuse = (reason: string): never => {
+  throw new DubboError('invalid_argument', `over Triple, ${reason}`);
+};
+
+/** Node would silently drop the high byte of anything else, and HTTP/2 forbids white space at either end. */
+export const headerValue = (what: string, value: string): string =>
+  /[^\t -~\x80-\xff]|^[\t ]|[\t ]$/.test(value)
+    ? refuse(`${what} must be Latin-1, with no control character and no space at either end`)
+    : value;
+
+/** `fixed` has the call's own headers, which beat an attachment of exactly the same name. */
+export function withAttachments(
+  fixed: Readonly<Record<string, string>>,
+  attachments: Attachments | undefined,
+): OutgoingHttpHeaders {
+  const headers: Record<string, string> = { ...fixed };
+  const cases: Record<string, string> = {};
+  for (const [key, value] of Object.entries(attachments ?? {})) {
+    const name = key.toLowerCase();
+    const what = `the attachment ${show(key)}`;
+    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(key) || name === '__proto__') refuse(`${what} is not a name for a header`);
+    if (TAKEN.test(name)) refuse(`${what} has a name that belongs to the protocol`);
+    if (ROUTING.test(key) || Object.hasOwn(fixed, key)) continue;
+    if (Object.hasOwn(headers, name) || ROUTING.test(name)) refuse(`${what} differs from another only in case`);
+    headers[name] = headerValue(what, value);
+    if (name !== key) cases[name] = key;
+  }
+  if (Object.keys(cases).length) headers[KEY_CASES] = encodeURIComponent(JSON.stringify(cases));
+  const size = Object.entries(headers).reduce((sum, [name, value]) => sum + name.length + value.length + 32, 0);
+  if (size > MAX_SIZE) throw new DubboError('payload_too_large', 'over Triple, attachments must be below 32 KiB');
+  return headers;
+}
+
+/** A response's attachments. Nothing if it has none. */
+export function attachmentsIn(trailers: IncomingHttpHeaders): Record<string, string | Uint8Array> | undefined {
+  let attachments: Record<string, string | Uint8Array> | undefined;
+  let cases: Record<string, unknown> | undefined;
+  for (const name in trailers) {
+    if (/^(grpc-|tri-|:|content-type$)/.test(name)) continue;
+    const lowerCase = name.replace(/-bin$/, '');
+    const key = (cases ??= casesIn(trailers))[lowerCase];
+    const value = String(trailers[name]);
+    setOwn(
+      (attachments ??= {}),
+      typeof key === 'string' ? key : lowerCase,
+      lowerCase === name ? value : Buffer.from(value, 'base64'),
+    );
+  }
+  return attachments;
+}
+
+function casesIn(trailers: IncomingHttpHeaders): Record<string, unknown> {
+  try {
+    const cases: unknown = JSON.parse(unescape(String(trailers[KEY_CASES] ?? '{}')));
+    return isRecord(cases) ? cases : {};
+  } catch {
+    return {};
+  }
+}

@@ -1,0 +1,46 @@
+// A Triple provider looks at a request's types only if the name is overloaded, and Dubbo 3.2 finds `list` when asked
+// for `List`. One argument too many makes 3.3 end the connection, with everybody's calls on it. So a signature that a
+// bridge's client has made up is tried first: `$invoke` looks the method up exactly, and only then counts arguments.
+import { DubboError, messageOf } from '../../../shared/errors.ts';
+import { any } from '../../../shared/types/any.ts';
+import { parseDescriptor } from '../../../shared/wire/descriptor.ts';
+import type { Frame } from '../../../shared/wire/frame.ts';
+import { readResult } from '../../../shared/wire/response.ts';
+import type { Attempt } from '../connection.ts';
+import { notSent, Trial } from '../trial.ts';
+
+/** `onVerdict` gets nothing if the provider has the method. */
+export function signatureTrial(attempt: Attempt, onVerdict: (refusal: DubboError | undefined) => void): Trial {
+  const { name, descriptor } = attempt.call.request.method;
+  const types = parseDescriptor(descriptor);
+  // One too many, so that the method cannot run.
+  const args = [name, types, [null, ...types.map(() => null)]];
+  const question = {
+    method: '$invoke',
+    types: ['java.lang.String', 'java.lang.String[]', 'java.lang.Object[]'],
+    args,
+  } as const;
+  return new Trial(attempt, question, (outcome) =>
+    onVerdict(verdictOf(outcome instanceof DubboError ? outcome : thrownIn(outcome))),
+  );
+}
+
+function thrownIn(frame: Frame): DubboError {
+  try {
+    readResult(frame, any, {});
+    return new DubboError('remote_exception', 'nothing');
+  } catch (error) {
+    return error as DubboError;
+  }
+}
+
+function verdictOf(error: DubboError): DubboError | undefined {
+  const text = `${error.message} ${messageOf(error.cause)}`;
+  if (text.includes('args.length != types.length')) return undefined;
+  if (!/^(remote_exception|provider_error|bad_request|bad_response)$/.test(error.code)) return notSent(error);
+  return new DubboError(
+    'bad_request',
+    'the provider does not confirm this method; over Triple, give the bridge its definition with --api',
+    { cause: error },
+  );
+}

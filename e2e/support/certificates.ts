@@ -1,0 +1,31 @@
+import { join } from 'node:path';
+import { run } from './process.ts';
+import { temporaryDirectory } from './temporary.ts';
+
+export interface Certificate {
+  readonly certFile: string;
+  readonly keyFile: string;
+}
+
+/** A new authority's own certificate, or with an `issuer` one that it has signed. */
+export async function makeCertificate(name: string, issuer?: Certificate): Promise<Certificate> {
+  const directory = temporaryDirectory();
+  const made = { certFile: join(directory, 'cert.pem'), keyFile: join(directory, 'key.pem') };
+  const signing = issuer
+    ? [
+        '-CA',
+        issuer.certFile,
+        '-CAkey',
+        issuer.keyFile,
+        '-addext',
+        'basicConstraints=CA:false',
+        '-addext',
+        `subjectAltName=DNS:${name}`,
+      ]
+    : [];
+  await run('openssl', [
+    ...'req -x509 -newkey rsa:2048 -nodes -days 1 -subj'.split(' '),
+    ...[`/CN=${name}`, ...signing, '-out', made.certFile, '-keyout', made.keyFile],
+  ]);
+  return made;
+}
