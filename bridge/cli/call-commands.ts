@@ -4,7 +4,7 @@ import { MAX_TIMEOUT } from '../../shared/misuse.ts';
 import type { CallFlags } from './call/call.ts';
 import type { TargetFlags } from './call/target.ts';
 import { printErrorsAsJson } from './exit.ts';
-import { collect } from './flags.ts';
+import { collect, withProviderTlsFlags } from './flags.ts';
 
 const CALL_FOOTER = `
 Examples:
@@ -26,9 +26,8 @@ function parseTimeout(text: string): number {
 }
 
 const targetCommand = (program: Command, name: string): Command =>
-  program
-    .command(name)
-    .argument('<target>', 'a bridge (ws://), a provider (dubbo://) or a registry (zookeeper://, nacos://)')
+  withProviderTlsFlags(program.command(name))
+    .argument('<target>', 'a bridge (ws://), a provider (dubbo://, tri://) or a registry (zookeeper://, nacos://)')
     .option('--api <source>', 'a jar, generated module or registry with the types; repeats', collect)
     .option('--config-center <url>', 'where rules are, if not in the registry')
     .option('--metadata-center <url>', 'where the mapping and definitions are, if not in the registry')

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { ConsoleFlags, Variant } from './console/console.ts';
-import { collect } from './flags.ts';
+import { collect, withProviderTlsFlags } from './flags.ts';
 
 const FOOTER = `
 Flags marked * repeat.
@@ -17,18 +17,18 @@ function parsePort(text: string): number {
 
 /** `npm start` is this command too, with a `variant`. */
 export function asConsoleCommand(command: Command, variant?: Variant): Command {
-  return command
+  return withProviderTlsFlags(command)
     .description('open a page that finds services and calls them')
     .argument(
       '[address]',
-      'a provider (dubbo://), a registry (zookeeper://, nacos://) or a bridge (ws://); none for a demo',
+      'a provider (dubbo://, tri://), a registry (zookeeper://, nacos://) or a bridge (ws://); none for a demo',
     )
     .option('--api <source>', '* a jar, generated module or registry with the types', collect)
     .option('--port <port>', "the page's port on loopback; 0 picks a free one", parsePort)
     .option('--no-open', 'only print the address, and start no browser')
     .option('--token-file <file>', "a file with the bridge's token (default: $DUBBO_WS_TOKEN, or the page asks)")
     .optionsGroup('As for serve, unless the address is a bridge:')
-    .option('--provider <url>', '* a dubbo:// address', collect)
+    .option('--provider <url>', '* a dubbo:// or tri:// address', collect)
     .option('--registry <url>', 'a zookeeper:// or nacos:// address')
     .option('--config-center <url>', 'where rules are, if not in the registry')
     .option('--metadata-center <url>', 'where the mapping and definitions are, if not in the registry')

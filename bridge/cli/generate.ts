@@ -1,10 +1,11 @@
 import { type Command, Option } from 'commander';
 import { type ServiceId, serviceId } from '../../shared/service.ts';
 import type { LongAs } from '../generate/print-type-uses.ts';
+import type { ProviderTlsOptions } from '../protocols/tls.ts';
 import { usageError } from './exit.ts';
-import { collect } from './flags.ts';
+import { collect, type ProviderTlsFlags, withProviderTlsFlags } from './flags.ts';
 
-interface Flags {
+interface Flags extends ProviderTlsFlags {
   out?: string;
   include?: string[];
   serviceVersion?: string;
@@ -24,8 +25,7 @@ Examples:
   dubbo-ws generate zookeeper://127.0.0.1:2181 --out src/services.ts`;
 
 export function addGenerateCommand(program: Command): void {
-  program
-    .command('generate')
+  withProviderTlsFlags(program.command('generate'))
     .description('write TypeScript definitions from jars or from a registry')
     .argument('<source...>', 'jars, folders of classes, Maven coordinates, a registry, or a provider beside its jars')
     .option('-o, --out <file>', 'the .ts or .js file to write (default: standard output)')
@@ -47,11 +47,14 @@ export function addGenerateCommand(program: Command): void {
 async function run(sources: string[], flags: Flags): Promise<void> {
   const { out, check, include, serviceVersion, serviceGroup, metadataCenter, long } = flags;
   if (check && out === undefined) throw usageError('--check needs the file to compare with, as --out');
-  const [{ generate }, { filesFor, isStale, writeGenerated }, { readJarSettings }] = await Promise.all([
-    import('../generate/index.ts'),
-    import('../generate/write-file.ts'),
-    import('./jar-settings.ts'),
-  ]);
+  const [{ generate }, { filesFor, isStale, writeGenerated }, { readJarSettings }, { providerTlsFrom }] =
+    await Promise.all([
+      import('../generate/index.ts'),
+      import('../generate/write-file.ts'),
+      import('./jar-settings.ts'),
+      import('./provider-tls.ts'),
+    ]);
+  const providerTls = providerTlsFrom(flags);
   const forms = out === undefined ? [] : filesFor(out);
   const { text, print, services, types } = await generate(sources, {
     include,
@@ -59,7 +62,8 @@ async function run(sources: string[], flags: Flags): Promise<void> {
     group: serviceGroup,
     metadataCenter,
     long,
-    askProvider: servicesAt,
+    providerTls,
+    askProvider: (address) => servicesAt(address, providerTls),
     readSettings: readJarSettings,
     sumsUp: true,
     onWarning: (message) => console.error(`warning: ${message}`),
@@ -78,13 +82,13 @@ async function run(sources: string[], flags: Flags): Promise<void> {
   console.error(`${outcome} ${namesOf(files)}: ${count(services, 'service')}, ${count(types, 'type')}`);
 }
 
-async function servicesAt(address: string): Promise<ServiceId[]> {
+async function servicesAt(address: string, providerTls: ProviderTlsOptions | undefined): Promise<ServiceId[]> {
   const [{ createClient }, { direct }, { askProvider }] = await Promise.all([
     import('../../client/node.ts'),
     import('../direct.ts'),
     import('../registry/provider-services.ts'),
   ]);
-  const exported = await askProvider(createClient({ transport: direct(address) }), LOOKUP_TIMEOUT);
+  const exported = await askProvider(createClient({ transport: direct(address, { providerTls }) }), LOOKUP_TIMEOUT);
   // Dubbo's own services, such as its metrics, are in no API jar.
   return exported
     .filter(({ service }) => !/(^|\/)org\.apache\.dubbo\.(metadata|metrics)\./.test(service))

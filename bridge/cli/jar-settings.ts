@@ -1,8 +1,7 @@
 // The configuration inside an application's jar, with its profiles and placeholders.
-import { parseAllDocuments, visit } from 'yaml';
 import { messageOf } from '../../shared/errors.ts';
 import type { ReadSettings } from '../generate/exports.ts';
-import { parseProperties } from './config/properties.ts';
+import { settingsIn } from './config/spring-file.ts';
 import { activeSettings, type SettingsDocument } from './config/spring-profiles.ts';
 import { expandVariables } from './config/variables.ts';
 
@@ -28,40 +27,8 @@ export const readJarSettings: ReadSettings = (resources, others, warn) => {
 
 function documentsIn(file: string, text: string): SettingsDocument[] {
   try {
-    const documents = file.endsWith('.properties')
-      ? text.split(/^[#!]--- *$/m).map((part) => [...parseProperties(part)])
-      : readYaml(text).map((content) => entriesOf(content, []));
-    return documents.map((entries) => entries.map(([key, value]) => ({ key, value, file })));
+    return settingsIn(file, text);
   } catch (cause) {
     throw new Error(`${file}: ${messageOf(cause)}`, { cause });
   }
 }
-
-function readYaml(text: string): unknown[] {
-  return parseAllDocuments(text, { schema: 'failsafe', customTags: ['null'], merge: true, uniqueKeys: false }).map(
-    (document) => {
-      // The library's own message quotes the line, which may hold a secret.
-      const [error] = document.errors;
-      if (error) throw new Error(`line ${error.linePos?.[0].line} is not YAML`);
-      visit(document, {
-        Scalar(place, node) {
-          if (place !== 'key' && node.type === 'PLAIN' && typeof node.value === 'string')
-            node.value = asSpringReads(node.value);
-        },
-      });
-      return document.toJS();
-    },
-  );
-}
-
-/** Without quotes, a value passes through a number or a boolean: a provider with `version: 1.10` exports 1.1. */
-function asSpringReads(text: string): string {
-  if (/^\d{1,7}\.\d+$/.test(text)) return Number.isInteger(Number(text)) ? `${Number(text)}.0` : `${Number(text)}`;
-  if (/^0[0-7]+$/.test(text)) return `${Number.parseInt(text, 8)}`;
-  return /^(yes|on|true|no|off|false)$/i.test(text) ? `${/^(yes|on|true)$/i.test(text)}` : text;
-}
-
-const entriesOf = (value: unknown, path: readonly string[]): [string, string][] =>
-  typeof value === 'string'
-    ? [[path.join('.'), value]]
-    : Object.entries(value ?? {}).flatMap(([name, it]) => entriesOf(it, [...path, name]));

@@ -1,17 +1,18 @@
 import { type Command, Option } from 'commander';
-import { collect } from './flags.ts';
+import { collect, PROVIDER_TLS_FLAGS, PROVIDER_TLS_HEADING } from './flags.ts';
 
 /** A flag, the option of a config file that it sets, and its help. A `...` in the flag means that it repeats. */
 type Flag = readonly [flag: string, option: string, help: string];
 
 const flagGroups: Record<string, readonly Flag[]> = {
   'Where calls go:': [
-    ['--provider <url>...', 'providers', 'a dubbo:// address'],
+    ['--provider <url>...', 'providers', 'a dubbo:// or tri:// address'],
     ['--registry <url>', 'registry', 'a zookeeper:// or nacos:// address'],
     ['--config-center <url>', 'configCenter', 'where rules are, if not in the registry'],
     ['--metadata-center <url>', 'metadataCenter', 'where the mapping and definitions are, if not in the registry'],
     ['--application <name>', 'application', "this consumer's name (default: dubbo-ws)"],
   ],
+  [PROVIDER_TLS_HEADING]: PROVIDER_TLS_FLAGS.map(([flag, key, help]) => [flag, `providerTls.${key}`, help]),
   'What may be called:': [
     ['--expose <service>...', 'expose', '[group/]interface[:version][#get,list], or com.example.*'],
     ['--api <source>...', 'api', 'a jar, generated module or registry with the types to check calls against'],

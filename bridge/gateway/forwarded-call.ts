@@ -2,7 +2,6 @@ import { Call, DEFAULT_TIMEOUT, type Request } from '../../shared/calls/call.ts'
 import { DubboError, type ErrorCode, toDubboError } from '../../shared/errors.ts';
 import { Reader } from '../../shared/hessian/reader.ts';
 import { any } from '../../shared/types/any.ts';
-import type { AnyType } from '../../shared/types/java-type.ts';
 import { isException, isNothing, MAX_DECODED_EXCEPTION } from '../../shared/wire/failures.ts';
 import { buildFrame, type Frame, HEADER_LENGTH, type RequestId, STATUS_OK, setInt32 } from '../../shared/wire/frame.ts';
 import { FrameWithLostClasses } from '../rewrite/lost-classes.ts';

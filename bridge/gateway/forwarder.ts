@@ -2,7 +2,6 @@ import { type Request, waitingFor } from '../../shared/calls/call.ts';
 import { LISTENER_ATTACHMENT, type Listener } from '../../shared/calls/listeners.ts';
 import { DubboError, show, toDubboError } from '../../shared/errors.ts';
 import { Reader } from '../../shared/hessian/reader.ts';
-import { any } from '../../shared/types/any.ts';
 import { type Frame, type RequestId, TWO_WAY } from '../../shared/wire/frame.ts';
 import { readArguments } from '../../shared/wire/request.ts';
 import type { Steps } from '../support/steps.ts';

@@ -34,7 +34,7 @@ export async function loadApi(sources: readonly string[], options: ApiOptions = 
 /** `loadApi`, for a caller that knows which methods it needs, or has a metadata centre. */
 export async function loadDefinitions(
   sources: readonly string[],
-  options: ApiOptions & Pick<ReadOptions, 'isUsed' | 'metadataCenter'>,
+  options: ApiOptions & Pick<ReadOptions, 'isUsed' | 'metadataCenter' | 'providerTls'>,
 ): Promise<ServiceDefinition[]> {
   const [include, warn] = prepare(options);
   const definitions: ServiceDefinition[] = [];

@@ -5,12 +5,10 @@ import type { Warn } from './declarations.ts';
 import type { Include } from './include.ts';
 import { type Jar, readJar } from './jar.ts';
 import { fetchJars, isCoordinate } from './maven.ts';
-import type { Published } from './registry.ts';
+import type { Published, RegistryAccess } from './registry.ts';
 import { withSource } from './with-source.ts';
 
-export interface SourceOptions {
-  /** Where a registry's definitions are, if not in it. */
-  metadataCenter?: string | undefined;
+export interface SourceOptions extends RegistryAccess {
   /** Asks a provider what it exports. Without it, a provider is no source. */
   askProvider?: ((address: string) => Promise<ServiceId[]>) | undefined;
 }
@@ -29,7 +27,7 @@ export async function readSources(
   sources: readonly string[],
   include: Include,
   warn: Warn,
-  { metadataCenter, askProvider }: SourceOptions,
+  { metadataCenter, providerTls, askProvider }: SourceOptions,
 ): Promise<Sources> {
   if (askProvider ? sources.every(isProvider) : sources.some(isProvider)) {
     const cure = askProvider ? 'name its API jar beside it, or its registry' : 'name its API jar or its registry';
@@ -42,7 +40,7 @@ export async function readSources(
     if (isProvider(source)) read.running.push(...(await askProvider!(source)));
     else if (isAddress(source)) {
       const { readRegistry } = await import('./registry.ts');
-      read.registries.push(await readRegistry(source, include.covers, warn, metadataCenter));
+      read.registries.push(await readRegistry(source, include.covers, warn, { metadataCenter, providerTls }));
     } else if (isCoordinate(source)) coordinates.push(source);
     else named.set(source, await readJar(source, warn));
   }

@@ -1,5 +1,5 @@
 import { serviceKey } from '../../shared/service.ts';
-import { readPublishedDefinitions } from '../registry/list-services.ts';
+import { type CatalogOptions, readPublishedDefinitions } from '../registry/list-services.ts';
 import { silentLogger } from '../support/logger.ts';
 import type { JavaClass, Warn } from './declarations.ts';
 import { binaryName, readPublished } from './published.ts';
@@ -15,6 +15,8 @@ export interface Published {
   classes: JavaClass[];
 }
 
+export type RegistryAccess = Pick<CatalogOptions, 'metadataCenter' | 'providerTls'>;
+
 const LIMITS =
   'published definitions lack subclasses, callbacks, parameter names and the type arguments of all but collections ' +
   '(a T is j.any), and give enum constants as toString() does; an API jar has all of these';
@@ -23,7 +25,7 @@ export async function readRegistry(
   address: string,
   include: (name: string) => boolean,
   warn: Warn,
-  metadataCenter?: string,
+  access: RegistryAccess = {},
 ): Promise<Published> {
   const logger = {
     ...silentLogger,
@@ -35,7 +37,7 @@ export async function readRegistry(
   for (const { service, definition } of await readPublishedDefinitions(address, {
     include: wanted,
     logger,
-    metadataCenter,
+    ...access,
   })) {
     try {
       const found = readPublished(binaryName(service.name), definition);

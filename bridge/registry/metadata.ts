@@ -6,11 +6,9 @@ import type { Protocol } from '../protocols/connection.ts';
 import type { ProviderTlsOptions } from '../protocols/tls.ts';
 import { FixedDirectory } from '../router/fixed-directory.ts';
 import { Router } from '../router/router.ts';
-import { addressOf } from '../support/ip-addresses.ts';
 import { silentLogger } from '../support/logger.ts';
 import { reasonOf } from './bad-entry-log.ts';
 import type { Centres } from './centres.ts';
-import { fetchText } from './fetch-text.ts';
 import { type Member, withoutNulls } from './instance.ts';
 import { type DubboUrl, parseUrl } from './url.ts';
 

@@ -57,8 +57,8 @@ async function offersAt(address: Address, options: RoutingOptions): Promise<Offe
 
 /** But for the services that have addresses of their own. */
 async function offersIn(registry: string, addresses: readonly Address[], options: RoutingOptions): Promise<Offer[]> {
-  const { configCenter, metadataCenter, logger } = options;
-  return (await listServices(registry, { configCenter, metadataCenter, logger }))
+  const { configCenter, metadataCenter, providerTls, logger } = options;
+  return (await listServices(registry, { configCenter, metadataCenter, providerTls, logger }))
     .filter(({ name }) => !addresses.some((address) => nameAt(address) === name))
     .map((it) => ({ ...it, count: it.providers.length }));
 }

@@ -27,11 +27,13 @@ export async function discover(options: Options): Promise<Discovery> {
 
 async function publishedTypes(
   include: string[],
-  { registry, metadataCenter, logger }: Options,
+  { registry, metadataCenter, providerTls, logger }: Options,
 ): Promise<ServiceDefinition[]> {
   if (registry === undefined || !include.length) return [];
-  return loadDefinitions([registry], { metadataCenter, include }).catch(({ code, message }: DubboError) => {
-    if (code !== 'not_found') logger.warn({ reason: message }, 'the published types cannot be read');
-    return [];
-  });
+  return loadDefinitions([registry], { metadataCenter, providerTls, include }).catch(
+    ({ code, message }: DubboError) => {
+      if (code !== 'not_found') logger.warn({ reason: message }, 'the published types cannot be read');
+      return [];
+    },
+  );
 }

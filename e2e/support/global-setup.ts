@@ -1,4 +1,5 @@
 import type { TestProject } from 'vitest/node';
+import { installOldTools } from '../cli/old-tools.ts';
 import { buildApplication } from '../generate/application.ts';
 import { LIBRARY_VERSIONS, libraryClassPath } from '../libraries/test-bed.ts';
 import { ensureChromium } from './chromium.ts';
@@ -62,6 +63,7 @@ export default async function setup(project: TestProject): Promise<void> {
     }
   }
   project.provide('missing', missing);
+  await installOldTools();
   if (!missing.includes('java')) await buildJava(!missing.includes('namespace'));
 }
 

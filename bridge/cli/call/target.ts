@@ -7,19 +7,22 @@ import { DubboError, show } from '../../../shared/errors.ts';
 import { type ServiceDefinition, type ServiceId, serviceId, serviceKey } from '../../../shared/service.ts';
 import { SOCKET_PATH } from '../../../shared/wire/socket-protocol.ts';
 import type { CentreOptions } from '../../registry/centres.ts';
+import type { CatalogOptions } from '../../registry/list-services.ts';
 import { askProvider } from '../../registry/provider-services.ts';
 import { redactSecrets, silentLogger } from '../../support/logger.ts';
 import { mayBeWrongVariant, withVariants } from '../../support/variants.ts';
 import { readText } from '../config/read-text.ts';
 import { expandVariables } from '../config/variables.ts';
 import { usageError, warn } from '../exit.ts';
+import { type ProviderTlsFlags, providerTlsIn } from '../flags.ts';
+import { providerTlsFrom } from '../provider-tls.ts';
 import { catalogOf } from './catalog.ts';
 
 const LOOKUP_TIMEOUT = 5000;
 /** A bridge gives its registry 10 s. */
 const OFFERS_TIMEOUT = 15_000;
 
-export interface TargetFlags extends CentreOptions {
+export interface TargetFlags extends CentreOptions, ProviderTlsFlags {
   readonly api?: readonly string[];
   readonly json?: boolean;
   readonly timeout?: number;
@@ -64,6 +67,7 @@ export function readTarget(
     throw usageError('--config-center and --metadata-center are for a registry');
   if (kind !== 'bridge' && flags.tokenFile)
     throw usageError("--token-file is for a bridge; a provider's token is a parameter of its address");
+  if (kind === 'bridge' && providerTlsIn(flags)) throw usageError('TLS to providers is for the bridge itself to set');
   return { kind, address: kind === 'bridge' ? socketUrl(address) : address };
 }
 
@@ -77,11 +81,11 @@ function socketUrl(address: string): string {
 export function openTarget(text: string, flags: TargetFlags): Target {
   const { kind, address } = readTarget(text, flags);
   const timeout = flags.timeout ?? LOOKUP_TIMEOUT;
-  const centres = centresIn(flags);
+  const access = accessIn(flags);
   if (kind === 'bridge') return bridgeAt(address, readToken(flags), flags.timeout);
 
   const connect = async (): Promise<Client> =>
-    createClient({ transport: (await import('../../direct.ts')).direct(address, centres) });
+    createClient({ transport: (await import('../../direct.ts')).direct(address, access) });
   if (kind === 'provider') {
     const services = async (): Promise<ListedService[]> => askProvider(await connect(), timeout);
     return {
@@ -108,7 +112,7 @@ export function openTarget(text: string, flags: TargetFlags): Target {
         ...silentLogger,
         warn: (details: object, message: string) => warn(`${message} ${JSON.stringify(details)}`),
       };
-      const listed = await listServices(address, { ...centres, timeout: flags.timeout, logger });
+      const listed = await listServices(address, { ...access, timeout: flags.timeout, logger });
       return listed.map(({ applications, providers, methods, ...id }) => ({
         service: serviceKey(id),
         applications,
@@ -117,14 +121,15 @@ export function openTarget(text: string, flags: TargetFlags): Target {
       }));
     },
     definitions: async (name) =>
-      (await import('../../generate/index.ts')).loadDefinitions([address], { ...centres, include: [name] }),
+      (await import('../../generate/index.ts')).loadDefinitions([address], { ...access, include: [name] }),
     explain: asItIs,
   };
 }
 
-const centresIn = ({ configCenter, metadataCenter }: TargetFlags): CentreOptions => ({
-  configCenter: configCenter && expandVariables(configCenter, '--config-center'),
-  metadataCenter: metadataCenter && expandVariables(metadataCenter, '--metadata-center'),
+const accessIn = (flags: TargetFlags): CentreOptions & Pick<CatalogOptions, 'providerTls'> => ({
+  configCenter: flags.configCenter && expandVariables(flags.configCenter, '--config-center'),
+  metadataCenter: flags.metadataCenter && expandVariables(flags.metadataCenter, '--metadata-center'),
+  providerTls: providerTlsFrom(flags),
 });
 
 export function readToken({ tokenFile }: TargetFlags): string | undefined {
@@ -170,7 +175,7 @@ export async function loadFromApi(
   const { loadDefinitions } = await import('../../generate/index.ts');
   return loadDefinitions(
     sources.map((source) => expandVariables(source, '--api')),
-    { ...centresIn(flags), include, onWarning: warn },
+    { ...accessIn(flags), include, onWarning: warn },
   );
 }
 

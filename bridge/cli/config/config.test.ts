@@ -240,8 +240,14 @@ describe('dubbo.properties', () => {
       dubbo.reference.a.B.timeout=9
       dubbo.reference.a.B.group=\\u4e2d`;
     expect(load('dubbo.properties', text).providers.map(parseAddress)).toEqual([
-      { host: 'h1', port: 1, path: 'a.B', parameters: { timeout: '7', group: '中' } },
-      { host: 'h2', port: 2, path: 'ctx/b', parameters: { interface: 'a.B', timeout: '9', group: '中' } },
+      { protocol: 'dubbo', host: 'h1', port: 1, path: 'a.B', parameters: { timeout: '7', group: '中' } },
+      {
+        protocol: 'dubbo',
+        host: 'h2',
+        port: 2,
+        path: 'ctx/b',
+        parameters: { interface: 'a.B', timeout: '9', group: '中' },
+      },
     ]);
   });
 

@@ -5,15 +5,13 @@ import { isRecord } from '../../../shared/types/java-type.ts';
 import { usageError } from '../exit.ts';
 import { readDubboSettings } from './dubbo-settings.ts';
 import type { Layer } from './layers.ts';
-import { parseProperties } from './properties.ts';
 import { readText } from './read-text.ts';
+import { isProperties, settingsIn } from './spring-file.ts';
 import { activeSettings, type SettingsDocument } from './spring-profiles.ts';
-import { parseYamlDocuments } from './yaml.ts';
+import { checkMap, parseYamlDocuments } from './yaml.ts';
 
 /** As in Spring, the last beats the others. */
 const PROFILE_EXTENSIONS = ['.yaml', '.yml', '.properties'];
-
-const isProperties = (file: string): boolean => extname(file).toLowerCase() === '.properties';
 
 /** A file is a bridge's own, or a Java application's. */
 export function readConfigFile(file: string, onIgnored: (keys: readonly string[]) => void): Layer[] {
@@ -51,33 +49,3 @@ function blaming<T>(file: string, read: () => T): T {
 
 const isJavas = (content: unknown): boolean =>
   isRecord(content) && Object.keys(content).some((key) => /^(dubbo|spring)(\.|$)/i.test(key));
-
-function checkMap(content: unknown): Record<string, unknown> {
-  if (isRecord(content)) return content;
-  throw new Error('expected a map of options, in YAML or JSON, or a name that ends in .properties');
-}
-
-function settingsIn(file: string, text: string): SettingsDocument[] {
-  const documents = isProperties(file)
-    ? splitProperties(text).map((part) => [...parseProperties(part)])
-    : parseYamlDocuments(text).map(({ content }) => flatten('', checkMap(content)));
-  return documents
-    .filter(({ length }) => length)
-    .map((entries) => entries.map(([key, value]) => ({ key, value, file })));
-}
-
-/** At `#---`. Each part keeps the numbers of its lines. */
-function splitProperties(text: string): string[] {
-  let blanks = '';
-  return text.split(/^[#!]--- *$/m).map((part) => {
-    const padded = blanks + part;
-    blanks = padded.replace(/[^\n]/g, '');
-    return padded;
-  });
-}
-
-function flatten(key: string, value: unknown): [string, string][] {
-  if (typeof value === 'string') return [[key, value]];
-  if (!value) return [[key, '']];
-  return Object.entries(value).flatMap(([name, it]) => flatten(key ? `${key}.${name}` : name, it));
-}

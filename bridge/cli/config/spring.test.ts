@@ -178,3 +178,9 @@ test.each([
 ])('%j is refused', (text, message) => {
   expect(() => loadYaml(text)).toThrow(message);
 });
+
+test('a version without quotes is the number that Spring takes it for', () => {
+  const versionFor = (written) =>
+    loadYaml(`dubbo.reference.a.B: { url: 'dubbo://127.0.0.1:1', version: ${written} }`).providers[0].split('=')[1];
+  expect(['1.10', "'1.10'", '1.10.0'].map(versionFor)).toEqual(['1.1', '1.10', '1.10.0']);
+});

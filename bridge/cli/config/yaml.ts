@@ -1,4 +1,5 @@
 import { type Document, isAlias, LineCounter, parseAllDocuments, visit } from 'yaml';
+import { isRecord } from '../../../shared/types/java-type.ts';
 
 export interface YamlDocument {
   readonly content: unknown;
@@ -20,8 +21,11 @@ const plainerReasons: readonly (readonly [RegExp, string])[] = [
 /** Maven fills in `@project.version@` when it copies a Spring file. Before that it is no YAML, so it becomes a variable. */
 const MAVEN_PLACEHOLDER = /(?<=^ *(?:[\w.-]+:|-) +)@([\w.-]+)@/gm;
 
-/** JSON is YAML too. The failsafe schema keeps every scalar as it was typed, so the version 1.10 does not become 1.1. */
-export function parseYamlDocuments(text: string): YamlDocument[] {
+/**
+ * JSON is YAML too. The failsafe schema keeps every scalar as it was typed, so the version 1.10 does not become 1.1,
+ * unless `readUnquoted` makes it so.
+ */
+export function parseYamlDocuments(text: string, readUnquoted?: (value: string) => string): YamlDocument[] {
   const lineCounter = new LineCounter();
   // The library's own errors quote the line, which may hold a secret.
   const documents = parseAllDocuments(text.replace(MAVEN_PLACEHOLDER, '$${$1}'), {
@@ -33,6 +37,12 @@ export function parseYamlDocuments(text: string): YamlDocument[] {
     logLevel: 'error',
   });
   return documents.map((document) => {
+    visit(document, {
+      Scalar(place, node) {
+        if (readUnquoted && place !== 'key' && node.type === 'PLAIN' && typeof node.value === 'string')
+          node.value = readUnquoted(node.value);
+      },
+    });
     const problem = problemIn(document);
     if (!problem) return { content: document.toJS() ?? {}, line: lineCounter.linePos(document.range[0]).line };
     const { line, col } = lineCounter.linePos(problem.at);
@@ -50,4 +60,9 @@ function problemIn(document: Document): Problem | undefined {
       problems.unshift({ at: node.range![0], message: 'a value that starts with * needs quotes' });
   });
   return problems[0];
+}
+
+export function checkMap(content: unknown): Record<string, unknown> {
+  if (isRecord(content)) return content;
+  throw new Error('expected a map of options, in YAML or JSON, or a name that ends in .properties');
 }

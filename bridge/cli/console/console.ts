@@ -7,6 +7,7 @@ import { bridgeSchema } from '../../server/options.ts';
 import { readTarget, type TargetFlags } from '../call/target.ts';
 import type { Layer } from '../config/layers.ts';
 import { fail, usageError } from '../exit.ts';
+import { providerTlsIn } from '../flags.ts';
 import { loadBridgeOptions } from '../serve.ts';
 import { printable } from '../terminal.ts';
 import type { Backend } from './backend.ts';
@@ -108,6 +109,7 @@ function layersOf(flags: ConsoleFlags): Layer[] {
     '--registry': { registry },
     '--config-center': { configCenter },
     '--metadata-center': { metadataCenter },
+    'TLS to providers': { providerTls: providerTlsIn(flags) },
     '--expose': { expose },
     '--api': { api },
     '--allow-class': { allowClasses: allowClass },

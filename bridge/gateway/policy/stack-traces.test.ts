@@ -3,8 +3,9 @@ import { DubboError } from '../../../shared/errors.ts';
 import { Reader } from '../../../shared/hessian/reader.ts';
 import { frameVectors, valueVectors } from '../../../shared/testing/vectors.ts';
 import { any } from '../../../shared/types/any.ts';
-import { isException, providerFailure } from '../../../shared/wire/failures.ts';
+import { isException, providerFailure, serializationName } from '../../../shared/wire/failures.ts';
 import { buildFrame, Frame, HEADER_LENGTH, STATUS_OK } from '../../../shared/wire/frame.ts';
+import { formatOf } from '../../protocols/formats/index.ts';
 import { redactSecrets } from '../../support/logger.ts';
 import { runToEnd } from '../../support/steps.ts';
 import { publicMessage } from '../report-failure.ts';
@@ -25,7 +26,12 @@ describe("Java's error texts", () => {
   });
 
   test.each(failures)('$name from $from', ({ bytes, text }) => {
-    const failure = providerFailure(new Frame(bytes), 'com.example.Service', 'method')!;
+    const frame = new Frame(bytes);
+    const failure = providerFailure(
+      formatOf(serializationName(frame)).translateText(frame),
+      'com.example.Service',
+      'method',
+    )!;
     expect(publicMessage(failure, contextWith(false))).not.toMatch(LEAK);
     expect(publicMessage(failure, contextWith(true))).toContain(text);
     // As the log has it, and as a client would if a provider's own call had failed like this.

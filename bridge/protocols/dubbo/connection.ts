@@ -1,5 +1,5 @@
 import { DubboError } from '../../../shared/errors.ts';
-import { isHessian, readText, serializationName } from '../../../shared/wire/failures.ts';
+import { readText, serializationName } from '../../../shared/wire/failures.ts';
 import { EVENT, type Frame, HESSIAN2, REQUEST, STATUS_OK, TWO_WAY, writeHeader } from '../../../shared/wire/frame.ts';
 import type { Attempt } from '../connection.ts';
 import {

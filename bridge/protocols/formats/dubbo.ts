@@ -9,7 +9,7 @@ import { bigInteger } from '../../../shared/types/jdk-values.ts';
 import { parseDescriptor } from '../../../shared/wire/descriptor.ts';
 import type { Steps } from '../../support/steps.ts';
 import { readCompacted } from './compacted-java.ts';
-import { type Compound, compound, constantOf, type Datum, double, is, jdk, objectOf } from './datum.ts';
+import { compound, constantOf, type Datum, double, jdk, objectOf } from './datum.ts';
 import type { Input } from './input.ts';
 import { dateOf } from './jdk-text.ts';
 import type { Source } from './source.ts';
@@ -125,7 +125,7 @@ export class DubboSource implements Source {
     } catch (error) {
       throw at(`[${Math.floor(members.length / types.length)}]`, error);
     }
-    return shape.kind === 'string' ? members.join('') : collection;
+    return shape.kind === 'string' ? members.filter((it) => typeof it === 'string').join('') : collection;
   }
 
   /** The fields of a collection are its load factor, its comparator or its storage. Returns its size. */

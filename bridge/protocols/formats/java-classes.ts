@@ -5,7 +5,7 @@ import { memoize } from '../../../shared/memo.ts';
 import { calendar, sqlDate, sqlTime, sqlTimestamp } from '../../../shared/types/dates.ts';
 import { bigInteger, locale } from '../../../shared/types/jdk-values.ts';
 import { HESSIAN } from '../../../shared/types/wire-form.ts';
-import { type Compound, compound, type Datum, is, jdk, objectOf, unreadable } from './datum.ts';
+import { compound, type Datum, is, jdk, objectOf, unreadable } from './datum.ts';
 import { Input, magnitudeOf } from './input.ts';
 import { readTime } from './java-time.ts';
 import { dateOf, decimalOf } from './jdk-text.ts';

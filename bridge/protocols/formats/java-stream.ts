@@ -3,7 +3,7 @@ import { ValueError } from '../../../shared/errors.ts';
 import { arrayWireName } from '../../../shared/types/arrays.ts';
 import { parseDescriptor } from '../../../shared/wire/descriptor.ts';
 import type { Steps } from '../../support/steps.ts';
-import { compound, constantOf, type Datum, double, isCompound, objectOf } from './datum.ts';
+import { compound, constantOf, type Datum, double, objectOf } from './datum.ts';
 import { Input } from './input.ts';
 import { type Instance, meaningOf } from './java-classes.ts';
 import type { Source } from './source.ts';

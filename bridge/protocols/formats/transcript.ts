@@ -2,7 +2,6 @@ import { at, DubboError, ValueError } from '../../../shared/errors.ts';
 import { MAX_DEPTH } from '../../../shared/hessian/codes.ts';
 import { ScalarWriter } from '../../../shared/hessian/scalar-writer.ts';
 import { any } from '../../../shared/types/any.ts';
-import { date } from '../../../shared/types/dates.ts';
 import { fieldStep } from '../../../shared/types/fields.ts';
 import { type AnyType, derive, type Shape, shapeOf } from '../../../shared/types/java-type.ts';
 import { builtInTypes } from '../../../shared/types/type-names.ts';
@@ -10,7 +9,7 @@ import { Container, type Layout, layoutNamed, type Value } from '../../rewrite/c
 import { emit } from '../../rewrite/emit.ts';
 import { valueOf } from '../../rewrite/parse.ts';
 import { STEP_SIZE, type Steps } from '../../support/steps.ts';
-import { type Compound, compound, type Datum, fieldsOf, is, isCompound } from './datum.ts';
+import { type Compound, type Datum, fieldsOf, is, isCompound } from './datum.ts';
 import { tooDeep } from './input.ts';
 import { asThrowable, hasFrames, restoreCompound, restoreFields, shapeFor } from './restore-objects.ts';
 import { plainNumber, restore } from './restore-scalars.ts';
@@ -144,7 +143,7 @@ export class Transcript {
     else if (datum.kind === 'numeral') return this.#scalar(plainNumber(datum.text) as Exclude<Datum, Compound>);
     else if (datum.kind === 'unreadable') throw new ValueError(datum.reason);
     else if (datum.kind === 'jdk') {
-      const { length } = typeof datum.value === 'object' ? 'date' : String(datum.value);
+      const length = datum.value instanceof Date ? 1 : `${datum.value as string | bigint}`.length;
       this.#size += length;
       this.#work += COSTLY + length;
       return valueOf(datum.value, datum.type);

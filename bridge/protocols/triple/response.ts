@@ -1,7 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http2';
 import { unescape } from 'node:querystring';
 import { DubboError } from '../../../shared/errors.ts';
-import { writeStream } from '../../../shared/hessian/writer.ts';
 import { any } from '../../../shared/types/any.ts';
 import { writeEntries } from '../../../shared/types/maps.ts';
 import { USE_HESSIAN2 } from '../../../shared/wire/failures.ts';
