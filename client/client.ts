@@ -1,6 +1,7 @@
 import type { ConnectionState } from '../shared/calls/call.ts';
 import { DubboError } from '../shared/errors.ts';
 import { check, checkOptions, FUNCTION, OBJECT } from '../shared/misuse.ts';
+import { soon } from '../shared/platform.ts';
 import { SERVICE, type ServiceDefinition, type ServiceId } from '../shared/service.ts';
 import { methodNamed } from '../shared/types/any.ts';
 import { isRecord, type Output } from '../shared/types/java-type.ts';
@@ -11,7 +12,8 @@ import type { CallOptions, Invoke, UntypedCall } from './invocation.ts';
 import { CALL_OPTIONS, CLIENT_OPTIONS, type ClientOptions, checkInvocation, UNTYPED_CALL } from './options.ts';
 import { PendingCall } from './pending-call.ts';
 import { refuse } from './rejection.ts';
-import { type Dial, SocketTransport } from './socket-transport.ts';
+import type { Dial } from './socket.ts';
+import { SocketTransport } from './socket-transport.ts';
 
 export type ServiceProxy<M extends Methods> = {
   readonly [K in keyof M]: (
@@ -40,7 +42,7 @@ export function createClientWith(dial: Dial, clientOptions: ClientOptions): Clie
       'createClient needs a ws:// or wss:// url, or in Node transport: direct(…)',
     );
   }
-  const transport = defaults.transport ?? new SocketTransport({ ...defaults, url: url! }, dial);
+  const transport = defaults.transport ?? new SocketTransport({ ...defaults, url: `${url}` }, dial);
   const encoder = new RequestEncoder();
 
   const send: Invoke = (invocation) => {
@@ -116,7 +118,8 @@ export function createClientWith(dial: Dial, clientOptions: ClientOptions): Clie
           key,
           (...args: unknown[]) => {
             // Anything else in that place is one argument too many, and is refused as such.
-            const hasOptions = args.length === definition.parameters.length + 1 && isRecord(args.at(-1) ?? {});
+            const hasOptions =
+              args.length === definition.parameters.length + 1 && isRecord(args[args.length - 1] ?? {});
             const options = hasOptions ? (args.pop() as CallOptions) : undefined;
             return start(service, definition.name ?? key, definition, args, options);
           },
@@ -135,7 +138,7 @@ export function createClientWith(dial: Dial, clientOptions: ClientOptions): Clie
     onStateChange(listener) {
       check(listener, FUNCTION, 'onStateChange');
       // On a later tick, so that a listener that throws or calls cannot catch the transport halfway.
-      const watcher = (state: ConnectionState): void => queueMicrotask(() => listener(state));
+      const watcher = (state: ConnectionState): void => soon(() => listener(state));
       transport.watchers.add(watcher);
       return () => void transport.watchers.delete(watcher);
     },

@@ -2,7 +2,7 @@ import type { Description } from '../shared/description.ts';
 import { DubboError } from '../shared/errors.ts';
 import { parseRefusal } from '../shared/wire/response.ts';
 import { type BridgeMessage, type ClientMessage, parseMessage } from '../shared/wire/socket-protocol.ts';
-import type { SocketEnd } from './link.ts';
+import type { SocketEnd } from './socket.ts';
 
 /**
  * Asks a bridge what it exposes, on a new socket that it then closes. For the console and the command line.
@@ -18,7 +18,7 @@ export function fetchDescription(
   const say = (message: ClientMessage): void => socket.send(JSON.stringify(message));
   return new Promise<Description>((resolve, reject) => {
     timer = setTimeout(() => reject(new DubboError('timeout', `the bridge did not answer in ${timeout} ms`)), timeout);
-    socket.onerror = socket.onclose = ({ code = 1006, reason = '', message }: SocketEnd) =>
+    socket.onerror = socket.onclose = ({ code = 1006, reason = '', message }: Event & SocketEnd) =>
       reject(
         parseRefusal(reason, false) ??
           new DubboError('unavailable', `the bridge cannot be reached (${message || code})`),

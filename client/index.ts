@@ -2,6 +2,7 @@
 
 import { type Client, createClientWith } from './client.ts';
 import { type ClientOptions } from './options.ts';
+import { dial } from './socket.ts';
 
 export type { ConnectionState, Transport } from '../shared/calls/call.ts';
 export { DubboError, type ErrorCode } from '../shared/errors.ts';
@@ -14,4 +15,4 @@ export type { CallOptions, Interceptor, Invocation, UntypedCall } from './invoca
 export type { ClientOptions } from './options.ts';
 
 /** The client connects at its first call. */
-export const createClient = (options: ClientOptions): Client => createClientWith((url) => new WebSocket(url), options);
+export const createClient = (options: ClientOptions): Client => createClientWith(dial, options);

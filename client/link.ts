@@ -1,6 +1,7 @@
 import type { Call, CallHolder } from '../shared/calls/call.ts';
 import { ListenerTable } from '../shared/calls/listeners.ts';
 import { DubboError, messageOf } from '../shared/errors.ts';
+import { soon, warn } from '../shared/platform.ts';
 import { DEFAULT_HEARTBEAT, IdleWatch, keepAlive } from '../shared/timers.ts';
 import { sendBatched } from '../shared/wire/batch.ts';
 import * as wire from '../shared/wire/frame.ts';
@@ -8,6 +9,9 @@ import { parseRefusal, readRefusal } from '../shared/wire/response.ts';
 import { type BridgeMessage, type ClientMessage, type Hello, parseMessage } from '../shared/wire/socket-protocol.ts';
 import { FrameSplitter } from '../shared/wire/splitter.ts';
 import { buildRequest } from './request-frame.ts';
+import type { Socket, SocketEnd } from './socket.ts';
+
+type Message = string | ArrayBuffer | Uint8Array;
 
 export interface LinkEvents {
   /** The bridge has said hello, or has answered and so made room for a call. */
@@ -18,15 +22,12 @@ export interface LinkEvents {
   ended(link: Link, reason: string, refusal?: DubboError): void;
 }
 
-/** Node's own WebSocket reports a failed connection with an error and no close. Only Node gives a `message`. */
-export type SocketEnd = Event & { code?: number; reason?: string; message?: string };
-
 /** One WebSocket to a bridge, from opening to closing, and the calls that were sent on it. */
 export class Link implements CallHolder {
   readonly mayHaveRun = true;
   readonly waitingFor = 'a reply';
   hello: Hello | undefined;
-  readonly #socket: WebSocket;
+  readonly #socket: Socket;
   readonly #events: LinkEvents;
   readonly #heartbeat: number | undefined;
   readonly #splitter = new FrameSplitter(Infinity, (frame) => this.#onFrame(frame));
@@ -38,13 +39,13 @@ export class Link implements CallHolder {
   #counter = 0;
   #draining = false;
 
-  constructor(socket: WebSocket, events: LinkEvents, heartbeat: number | undefined) {
+  constructor(socket: Socket, events: LinkEvents, heartbeat: number | undefined) {
     this.#socket = socket;
     this.#events = events;
     this.#heartbeat = heartbeat;
     this.#watch = this.#startWatch(DEFAULT_HEARTBEAT);
     socket.binaryType = 'arraybuffer';
-    socket.onmessage = ({ data }) => this.#onMessage(data);
+    socket.onmessage = ({ data }: { data: Message }) => this.#onMessage(data);
     socket.onerror = socket.onclose = ({ code = 1006, reason = '', message }: SocketEnd) =>
       this.close(
         new DubboError('connection_lost', `the socket closed (${reason || message || code})`),
@@ -102,12 +103,12 @@ export class Link implements CallHolder {
     const watch: IdleWatch = new IdleWatch(
       this.#heartbeat ?? interval,
       () => {
-        unsent = this.#socket.bufferedAmount;
+        unsent = this.#socket.bufferedAmount ?? 0;
         if (this.hello) this.#write(wire.heartbeat({ idHigh: 0, idLow: 0 }));
       },
       () => {
         // The probe may be stuck behind a large request that is still going out.
-        if (this.#socket.bufferedAmount < unsent) watch.heard();
+        if ((this.#socket.bufferedAmount ?? 0) < unsent) watch.heard();
         else this.close(new DubboError('connection_lost', 'the bridge went silent'));
       },
     );
@@ -120,7 +121,7 @@ export class Link implements CallHolder {
   }
 
   #write(frame: Uint8Array): void {
-    if (this.#outbox.push(frame) === 1) queueMicrotask(() => this.#flush());
+    if (this.#outbox.push(frame) === 1) soon(() => this.#flush());
   }
 
   #flush(): void {
@@ -135,7 +136,7 @@ export class Link implements CallHolder {
     this.#events.ended(this, 'the bridge is shutting down');
   }
 
-  #onMessage(data: string | ArrayBuffer | Uint8Array): void {
+  #onMessage(data: Message): void {
     this.#watch.heard();
     try {
       if (typeof data === 'string') this.#onText(parseMessage<BridgeMessage>(data));
@@ -167,7 +168,7 @@ export class Link implements CallHolder {
         this.#holdForListeners();
         break;
       case 'warning':
-        console.warn(`dubbo-ws: ${message.message}`);
+        warn(`dubbo-ws: ${message.message}`);
     }
   }
 

@@ -1,15 +1,24 @@
-// WebSockets for Node that do not keep a finished script running.
+// WebSockets for Node, Bun and Deno that do not keep a finished script running.
 import { subscribe } from 'node:diagnostics_channel';
 import type { Socket } from 'node:net';
+import { types } from 'node:util';
 import { WebSocket as FallbackWebSocket } from 'ws';
+import type { SocketConstructor } from './socket.ts';
 
-export function dial(url: string): WebSocket {
+export function dial(url: string, Given?: SocketConstructor): WebSocket {
   // Read at each dial, because mocks such as msw replace the global.
-  if (typeof WebSocket === 'undefined') return dialWithFallback(url);
-  const socket = new WebSocket(url);
+  const Chosen = Given ?? (globalThis.WebSocket as SocketConstructor | undefined);
+  if (!Chosen || Chosen === FallbackWebSocket || (!Given && holdsProcess(Chosen))) return dialWithFallback(url);
+  const socket = new Chosen(url);
   unrefOnHandshake(new URL(url));
-  return socket;
+  return socket as WebSocket;
 }
+
+/** Bun's and Deno's own class has no way to let go. A mock of it is a proxy, or lacks the tag of a built-in. */
+const holdsProcess = (Global: SocketConstructor): boolean =>
+  ('bun' in process.versions || 'deno' in process.versions) &&
+  !types.isProxy(Global) &&
+  Object.hasOwn(Global.prototype ?? {}, Symbol.toStringTag);
 
 function dialWithFallback(url: string): WebSocket {
   const socket = new FallbackWebSocket(url, {

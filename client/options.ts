@@ -1,4 +1,5 @@
 // What each option of the client must be.
+
 import type { Transport } from '../shared/calls/call.ts';
 import {
   ANYTHING,
@@ -15,11 +16,14 @@ import {
 import { METHOD } from '../shared/types/methods.ts';
 import type { Attachments } from '../shared/wire/request.ts';
 import type { Interceptor, Invocation } from './invocation.ts';
+import type { SocketConstructor } from './socket.ts';
 import type { Token } from './socket-transport.ts';
 
 export interface ClientOptions {
   /** A bridge's address, such as `ws://localhost:8080/dubbo`. */
   url?: string | undefined;
+  /** In place of the global one, or where there is none, as in a mini-program. */
+  WebSocket?: SocketConstructor | undefined;
   /** In place of `url`: `direct(…)`, in Node. */
   transport?: Transport | undefined;
   /** For the bridge. A function is asked again for each connection, and before the token expires. */
@@ -39,6 +43,7 @@ export interface ClientOptions {
 
 export const CLIENT_OPTIONS = {
   url: ['an address', (url) => typeof url === 'string' || !!Object(url).href],
+  WebSocket: FUNCTION,
   transport: having('watchers', 'what direct() returns'),
   token: ['a string or a function', (token) => /^(string|function)$/.test(typeof token)],
   timeout: TIMEOUT,

@@ -1,4 +1,5 @@
 import type { Call, RemoteMethod } from '../shared/calls/call.ts';
+import { now } from '../shared/platform.ts';
 import { buildFrame, REQUEST, TWO_WAY } from '../shared/wire/frame.ts';
 import { encodeHead, writeAttachmentEntries } from '../shared/wire/request.ts';
 import { IDEMPOTENT_ATTACHMENT } from '../shared/wire/socket-protocol.ts';
@@ -20,8 +21,7 @@ export function buildRequest(call: Call): Uint8Array {
     if (group) writeAttachmentEntries(writer, { group });
     if (method.idempotent) writeAttachmentEntries(writer, { [IDEMPOTENT_ATTACHMENT]: 'true' });
     // What is left of it, as the call may have waited here.
-    if (timeout)
-      writeAttachmentEntries(writer, { timeout: `${Math.max(Math.ceil(call.deadline - performance.now()), 1)}` });
+    if (timeout) writeAttachmentEntries(writer, { timeout: `${Math.max(Math.ceil(call.deadline - now()), 1)}` });
     writer.byte(0x5a);
   });
 }

@@ -2,14 +2,16 @@ import type { Call, CallHolder, ConnectionState, Transport } from '../shared/cal
 import { Deadlines } from '../shared/calls/deadlines.ts';
 import { DubboError, messageOf } from '../shared/errors.ts';
 import { MAX_TIMEOUT } from '../shared/misuse.ts';
+import { now } from '../shared/platform.ts';
 import { backOff, keepAlive, type Timer } from '../shared/timers.ts';
 import { Link, type LinkEvents } from './link.ts';
+import type { Dial, SocketConstructor } from './socket.ts';
 
-export type Dial = (url: string) => WebSocket;
 export type Token = string | (() => string | Promise<string>);
 
 export interface SocketOptions {
   url: string;
+  WebSocket?: SocketConstructor | undefined;
   token?: Token | undefined;
   heartbeat?: number | undefined;
 }
@@ -68,7 +70,7 @@ export class SocketTransport implements Transport, CallHolder {
     call.passTo(this);
     this.#queue.add(call);
     if (this.state === 'idle') this.#connect();
-    else if (!this.#link && this.#dialAt > performance.now() + RETRY_FOR_A_CALL) this.#connectLater(0);
+    else if (!this.#link && this.#dialAt > now() + RETRY_FOR_A_CALL) this.#connectLater(0);
     this.#pump();
   }
 
@@ -83,8 +85,9 @@ export class SocketTransport implements Transport, CallHolder {
   }
 
   #connect(): void {
+    const { url, WebSocket, heartbeat } = this.#options;
     try {
-      this.#link = new Link(this.#dial(this.#options.url), this.#events, this.#options.heartbeat);
+      this.#link = new Link(this.#dial(url, WebSocket), this.#events, heartbeat);
     } catch (error) {
       this.#failQueue(new DubboError('invalid_argument', messageOf(error)));
       return this.#setState('idle');
@@ -95,7 +98,7 @@ export class SocketTransport implements Transport, CallHolder {
   }
 
   #connectLater(delay: number): void {
-    this.#dialAt = performance.now() + delay;
+    this.#dialAt = now() + delay;
     this.#after(delay, () => {
       for (const call of this.#queue) if (call.settled) this.#queue.delete(call);
       // Someone who shows the state wants the connection back as much as a call does.
@@ -109,7 +112,7 @@ export class SocketTransport implements Transport, CallHolder {
     if (link !== this.#link) return;
     this.#link = undefined;
     // A link that breaks as soon as it is made is no success.
-    if (link.hello && performance.now() - this.#connectedAt > RETRY_FOR_A_CALL) this.#failures = 0;
+    if (link.hello && now() - this.#connectedAt > RETRY_FOR_A_CALL) this.#failures = 0;
     this.#trouble = `; ${reason}`;
     if (refusal) this.#failQueue(refusal);
     const delay = backOff(this.#failures++);
@@ -121,7 +124,7 @@ export class SocketTransport implements Transport, CallHolder {
     const link = this.#link;
     if (!link?.hello) return;
     if (this.state !== 'connected') {
-      this.#connectedAt = performance.now();
+      this.#connectedAt = now();
       this.#setState('connected');
     }
     if (this.#renewingFor === link) return;

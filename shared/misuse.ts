@@ -1,5 +1,7 @@
 // Checks of what plain JavaScript can pass although the types forbid it. Each failure names the place and the cause.
+
 import { DubboError, show } from './errors.ts';
+import { hasOwn } from './platform.ts';
 
 export type Expected = readonly [noun: string, fits: (value: unknown) => boolean];
 
@@ -45,7 +47,7 @@ export function checkOptions<T extends object>(
 ): Partial<T> {
   if (options == null) return {};
   for (const key in check(options, OBJECT, 'options')) {
-    if (!Object.hasOwn(expected, key)) throw new DubboError('invalid_argument', `unknown option ${show(key)}`);
+    if (!hasOwn(expected, key)) throw new DubboError('invalid_argument', `unknown option ${show(key)}`);
     if (options[key] != null) check(options[key], expected[key], key);
   }
   return options;

@@ -1,4 +1,5 @@
 import { DubboError, type ErrorCode } from '../errors.ts';
+import { now } from '../platform.ts';
 import type { ServiceId } from '../service.ts';
 import type { AnyType } from '../types/java-type.ts';
 import type { Frame, RequestId } from '../wire/frame.ts';
@@ -26,7 +27,8 @@ export interface Request {
   readonly method: RemoteMethod;
   /** The arguments in Hessian, as they go between a request's head and its attachments. */
   readonly args: Uint8Array;
-  readonly attachments: Attachments | undefined;
+  /** Tracing replaces them before the call is sent. */
+  attachments: Attachments | undefined;
   /** Without one, the provider's advertised timeout holds. */
   readonly timeout: number | undefined;
   /** The parameter callbacks among the arguments. */
@@ -69,7 +71,9 @@ const NOT_SENT = waitingFor('a connection');
 /** A request on its way. It owns its id, its time and its outcome: however many things befall it, it settles once. */
 export abstract class Call implements RequestId {
   readonly request: Request;
-  readonly startedAt = performance.now();
+  readonly startedAt = now();
+  /** Hears the outcome first, for tracing. A one-way call has none. */
+  onSettled: ((outcome: Frame | DubboError | undefined) => void) | undefined;
   #timeout: number;
   #idHigh = 0;
   #idLow = 0;
@@ -130,7 +134,7 @@ export abstract class Call implements RequestId {
 
   /** Takes a status 20 response in Hessian, or nothing for a one-way call. */
   succeed(frame?: Frame): void {
-    if (this.#settle()) this.onReply(frame);
+    if (this.#settle(frame)) this.onReply(frame);
   }
 
   fail(code: ErrorCode, reason: string, cause?: unknown): void {
@@ -138,7 +142,7 @@ export abstract class Call implements RequestId {
   }
 
   failWith(error: DubboError): void {
-    if (this.#settle()) this.onFailure(error);
+    if (this.#settle(error)) this.onFailure(error);
   }
 
   /** For a call that settled while it was at a provider: the provider's thread is free again. */
@@ -147,11 +151,12 @@ export abstract class Call implements RequestId {
   protected abstract onReply(frame: Frame | undefined): void;
   protected abstract onFailure(error: DubboError): void;
 
-  #settle(): boolean {
+  #settle(outcome: Frame | DubboError | undefined): boolean {
     if (this.#settled) return false;
     this.#settled = true;
     this.#alarm?.cancel();
     this.#alarm = undefined;
+    this.onSettled?.(outcome);
     return true;
   }
 }

@@ -1,4 +1,5 @@
-import { messageOf, ValueError } from '../errors.ts';
+import { ValueError } from '../errors.ts';
+import { soon } from '../platform.ts';
 import type { Implementation } from '../service.ts';
 import { checkName } from '../types/checks.ts';
 import {
@@ -10,9 +11,8 @@ import {
   writeOther,
 } from '../types/java-type.ts';
 import { checkMethods, type Inputs, type Methods } from '../types/methods.ts';
-import { type Frame, TWO_WAY } from '../wire/frame.ts';
-import { buildError } from '../wire/response.ts';
-import { IncomingCall } from './dispatch.ts';
+import { TWO_WAY } from '../wire/frame.ts';
+import { runCallback } from './dispatch.ts';
 
 /** A caller's listener as an implementation sees it. */
 export type RemoteListener<M extends Methods> = {
@@ -35,22 +35,13 @@ export function callback<M extends Methods>(
 ): JavaType<RemoteListener<M>, Implementation<M>> {
   checkMethods(methods, checkName(className));
 
-  async function serve(listener: object, request: Frame): Promise<Uint8Array> {
-    try {
-      // Without attachments, which Dubbo 2.5 cannot read here.
-      return await new IncomingCall(request).run(methods, listener, false);
-    } catch (error) {
-      return buildError(request, 70, messageOf(error));
-    }
-  }
-
   const listen: CallbackShape['listen'] = (functions, place, onLost) => ({
     ...place,
     id: idOf(functions),
     serve: (request, reply) =>
-      void serve(functions, request).then((response) => request.flags & TWO_WAY && reply(response)),
+      void runCallback(request, methods, functions).then((response) => request.flags & TWO_WAY && reply(response)),
     // `cancelled` ends a listener that the user has removed, which is no loss.
-    lost: (error) => queueMicrotask(() => error.code !== 'cancelled' && onLost?.(error)),
+    lost: (error) => soon(() => error.code !== 'cancelled' && onLost?.(error)),
   });
 
   return createType(

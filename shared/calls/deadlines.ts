@@ -1,3 +1,4 @@
+import { now } from '../platform.ts';
 import { keepAlive, type Timer } from '../timers.ts';
 import type { Alarm, Call } from './call.ts';
 
@@ -63,12 +64,12 @@ export class Deadlines {
     if (due >= this.#due) return;
     clearTimeout(this.#timer);
     this.#due = due;
-    this.#timer = setTimeout(() => this.#expire(), Math.max(due - performance.now(), RESOLUTION));
+    this.#timer = setTimeout(() => this.#expire(), Math.max(due - now(), RESOLUTION));
   }
 
   #expire(): void {
-    const now = performance.now();
-    for (const { call } of this.#entries.filter((entry) => entry.call.deadline <= now)) {
+    const time = now();
+    for (const { call } of this.#entries.filter((entry) => entry.call.deadline <= time)) {
       const { mayHaveRun, waitingFor } = call.holder;
       const outcome = mayHaveRun ? 'no reply came' : `still waiting for ${waitingFor}`;
       call.fail('timeout', `timed out after ${call.timeout} ms: ${outcome}`);

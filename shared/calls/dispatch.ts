@@ -2,7 +2,7 @@ import { at, DubboError, messageOf, show, toDubboError, ValueError } from '../er
 import { Reader } from '../hessian/reader.ts';
 import type { CallContext } from '../service.ts';
 import { any } from '../types/any.ts';
-import { type CallbackShape, isRecord } from '../types/java-type.ts';
+import { type AnyType, type CallbackShape, isRecord } from '../types/java-type.ts';
 import type { MethodDefinition, Methods } from '../types/methods.ts';
 import { parametersDescriptor } from '../wire/descriptor.ts';
 import { type Frame, HEADER_LENGTH } from '../wire/frame.ts';
@@ -14,13 +14,13 @@ import {
   readHead,
   skipArguments,
 } from '../wire/request.ts';
-import { buildResult, EXCEPTION, VALUE } from '../wire/response.ts';
+import { buildError, buildResult, EXCEPTION, VALUE } from '../wire/response.ts';
 import { LISTENER_ATTACHMENT } from './listeners.ts';
 
 /** Makes the object on which an implementation calls back the caller's listener of this id. */
 export type ListenerFactory = (id: number, shape: CallbackShape) => object;
 
-/** A request for something that is implemented here: a provider's method, a mock or a listener. */
+/** A request for a provider's method or a mock. */
 export class IncomingCall {
   readonly frame: Frame;
   readonly head: RequestHead;
@@ -53,25 +53,14 @@ export class IncomingCall {
     withAttachments: boolean,
     listenerFor?: ListenerFactory,
   ): Promise<Uint8Array> {
-    const [key, definition] = findMethod(methods, this.head.method, this.head.descriptor) ?? [];
-    const handler = key && (implementation as Record<string, unknown>)[key];
-    if (!definition || typeof handler !== 'function') {
-      throw new DubboError('not_found', `there is no method ${show(this.head.method)} with these parameter types`);
-    }
+    const [definition, handler] = findHandler(methods, implementation, this.head);
     const args = this.#readArguments(definition, listenerFor);
     const context: CallContext = { attachments: this.attachments, replyAttachments: {} };
-    let outcome = VALUE;
-    let value: unknown;
-    try {
-      value = await handler.call(implementation, ...args, context);
-    } catch (error) {
-      outcome = EXCEPTION;
-      value = error instanceof Error ? error : new Error(messageOf(error));
-    }
+    const [outcome, type, value] = await outcomeOf(() => handler(...args, context), definition);
     try {
       const attachments = withAttachments ? { ...context.replyAttachments, dubbo: PROTOCOL_VERSION } : undefined;
       checkAttachments(attachments);
-      return buildResult(this.frame, outcome, outcome === VALUE ? definition.result : any, value, attachments);
+      return buildResult(this.frame, outcome, type, value, attachments);
     } catch (error) {
       throw toDubboError(at('result', error), 'bad_response', true);
     }
@@ -94,6 +83,47 @@ export class IncomingCall {
     const id = Number(text) | 0;
     if (text === `${id}`) return id;
     throw new ValueError(`args[${parameter}]: the caller did not send this parameter as a callback`);
+  }
+}
+
+/**
+ * Runs a listener's method, and gives the response frame. A listener has one definition, so this reads the request in
+ * one pass, and a page goes without `IncomingCall`. The response has no attachments, which Dubbo 2.5 cannot read here.
+ */
+export async function runCallback(request: Frame, methods: Methods, listener: object): Promise<Uint8Array> {
+  let place = '';
+  try {
+    const reader = new Reader(request.bytes, HEADER_LENGTH);
+    const [definition, handler] = findHandler(methods, listener, readHead(reader));
+    const args = readArguments(reader, definition.parameters);
+    const attachments = any.read(reader);
+    const context: CallContext = { attachments: isRecord(attachments) ? attachments : {}, replyAttachments: {} };
+    place = 'result';
+    return buildResult(request, ...(await outcomeOf(() => handler(...args, context), definition)));
+  } catch (error) {
+    return buildError(request, 70, toDubboError(at(place, error), 'bad_request').message);
+  }
+}
+
+function findHandler(
+  methods: Methods,
+  implementation: object,
+  { method, descriptor }: RequestHead,
+): [definition: MethodDefinition, handler: (...args: unknown[]) => unknown] {
+  const [key, definition] = findMethod(methods, method, descriptor) ?? [];
+  const handler = key && (implementation as Record<string, unknown>)[key];
+  if (definition && typeof handler === 'function') return [definition, handler.bind(implementation)];
+  throw new DubboError('not_found', `there is no method ${show(method)} with these parameter types`);
+}
+
+async function outcomeOf(
+  run: () => unknown,
+  { result }: MethodDefinition,
+): Promise<[outcome: number, type: AnyType, value: unknown]> {
+  try {
+    return [VALUE, result, await run()];
+  } catch (error) {
+    return [EXCEPTION, any, error instanceof Error ? error : new Error(messageOf(error))];
   }
 }
 

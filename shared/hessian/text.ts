@@ -1,11 +1,11 @@
 // Hessian text is not UTF-8: its length counts UTF-16 units, and each unit is encoded alone, so an emoji takes
 // two three-byte sequences. The platform's codecs are therefore right only for ASCII.
+
 import { ValueError } from '../errors.ts';
+import { textDecoder, textEncoder } from '../platform.ts';
 
 /** Below this many units a loop beats the fixed cost of a native call. */
 const NATIVE_FROM = 48;
-const encoder = new TextEncoder();
-const decoder = new TextDecoder();
 
 // Engines have a dozen kinds of string, and look a method up slowly at a place that has met more than four.
 // oxlint-disable-next-line typescript/unbound-method
@@ -14,7 +14,10 @@ const { charCodeAt } = String.prototype;
 /** Writes the `length` units of `text` at `position`, where three bytes for each are free. Returns where they end. */
 export function encodeText(text: string, length: number, bytes: Uint8Array, position: number): number {
   // Only ASCII fits whole into one byte per unit.
-  if (length >= NATIVE_FROM && encoder.encodeInto(text, bytes.subarray(position, position + length)).read === length) {
+  if (
+    length >= NATIVE_FROM &&
+    textEncoder?.encodeInto?.(text, bytes.subarray(position, position + length)).read === length
+  ) {
     return position + length;
   }
   for (let i = 0; i < length; i++) {
@@ -75,8 +78,8 @@ interface Cursor {
 /** Reads `units` of text, and moves the cursor past them. */
 export function decodeText(cursor: Cursor, units: number): string {
   const { bytes, position } = cursor;
-  if (units >= NATIVE_FROM && scanText(bytes, position, units) === position + units) {
-    return decoder.decode(bytes.subarray(position, (cursor.position += units)));
+  if (units >= NATIVE_FROM && textDecoder && scanText(bytes, position, units) === position + units) {
+    return textDecoder.decode(bytes.subarray(position, (cursor.position += units)));
   }
   let text = '';
   for (; units > BLOCK; units -= BLOCK) text += decodeBlock(cursor, BLOCK);

@@ -1,3 +1,4 @@
+import { hasOwn } from '../platform.ts';
 import { any } from '../types/any.ts';
 import { type AnyType, type ObjectShape, shapeOf } from '../types/java-type.ts';
 
@@ -14,7 +15,7 @@ export function entryType(type: AnyType, object: object, key: string): AnyType |
   const shape = shapeOf(type);
   if (shape.kind === 'map') return shape.value;
   const fields = classOf(type, object)?.fields;
-  return fields && Object.hasOwn(fields, key) ? fields[key] : undefined;
+  return fields && hasOwn(fields, key) ? fields[key] : undefined;
 }
 
 export function elementType(type: AnyType): AnyType {

@@ -1,7 +1,8 @@
 // The scalars of JSON and of forms, as the values that their Java types take.
-import { show, ValueError } from '../errors.ts';
+
 import { parseDate, parseTime, toDate } from '../types/iso.ts';
 import { type AnyType, refusal, shapeOf } from '../types/java-type.ts';
+import { fromBase64 } from './base64.ts';
 
 const INTEGER = /^-?\d+$/;
 const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
@@ -78,14 +79,6 @@ function asOutput(digits: string, type: AnyType): unknown {
 function localDate(text: string): Date | undefined {
   const [, day, time = '00:00'] = /^(\d{4}-\d\d-\d\d)(?:T([\d:]+(?:\.\d{1,3})?))?$/.exec(text) ?? [];
   return parseDate(day) && parseTime(time) && new Date(`${day}T${time}`);
-}
-
-function fromBase64(text: string): Uint8Array {
-  if (!/^[\w+/-]*={0,2}$/.test(text) || text.replace(/=/g, '').length % 4 === 1) {
-    throw new ValueError(`${show(text)} is not bytes in base 64`);
-  }
-  const standard = text.replaceAll('-', '+').replaceAll('_', '/').replaceAll('=', '');
-  return Uint8Array.from(atob(standard), (character) => character.charCodeAt(0));
 }
 
 const significantDigits = (text: string): string => text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');

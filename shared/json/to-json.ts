@@ -1,10 +1,12 @@
 // Values as JSON, with those that `JSON.stringify` throws on or drops.
+
 import { DubboError } from '../errors.ts';
 import { any, wrapperClass } from '../types/any.ts';
 import { fieldStep } from '../types/fields.ts';
 import { type AnyType, isWrapper, shapeOf } from '../types/java-type.ts';
 import { isWrappedMap } from '../types/maps.ts';
 import { isStandIn } from '../types/untyped-reader.ts';
+import { toBase64 } from './base64.ts';
 import { classOf, elementType, entryType, keyAndValueTypes } from './member-type.ts';
 
 export interface ToJsonOptions {
@@ -125,10 +127,3 @@ export function scalarText(value: unknown): string | undefined {
 
 const isLiteral = (value: unknown): boolean =>
   !(value instanceof Date) && (value == null || typeof value === 'boolean' || Number.isFinite(value.valueOf()));
-
-function toBase64(bytes: Uint8Array): string {
-  let text = '';
-  for (let start = 0; start < bytes.length; start += 8192)
-    text += String.fromCharCode(...bytes.subarray(start, start + 8192));
-  return btoa(text);
-}

@@ -4,9 +4,20 @@ import { DubboError, show } from '../errors.ts';
 import { check, having } from '../misuse.ts';
 import type { AnyType } from './java-type.ts';
 
-const NAME = /^[\p{L}_$][\p{L}\p{N}_$]*(\.[\p{L}_$][\p{L}\p{N}_$]*)*$/u;
+const namePattern = (letter: string, digit: string): RegExp => {
+  const word = `[${letter}_$][${letter}${digit}_$]*`;
+  return RegExp(`^${word}(\\.${word})*$`, 'u');
+};
 
-export const isJavaName = (text: unknown): boolean => typeof text === 'string' && NAME.test(text);
+let javaName: RegExp;
+try {
+  javaName = namePattern('\\p{L}', '\\p{N}');
+} catch {
+  // Phones have engines that are built without Unicode's tables. There, all beyond ASCII passes for a letter.
+  javaName = namePattern('A-Za-z\\xa1-\\u{10ffff}', '\\d');
+}
+
+export const isJavaName = (text: unknown): boolean => typeof text === 'string' && javaName.test(text);
 
 export const TYPE = having('shape', 'a j type');
 

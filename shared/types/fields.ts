@@ -3,6 +3,7 @@ import type { ClassDefinition, Reader } from '../hessian/reader.ts';
 import { skipValue } from '../hessian/skip.ts';
 import { ClassLayout, type Writer } from '../hessian/writer.ts';
 import { intern, memoize } from '../memo.ts';
+import { hasOwn } from '../platform.ts';
 import { type AnyType, type FieldsCodec, type FieldTypes, type ObjectOptions, setOwn } from './java-type.ts';
 
 /** How to write the objects that have these keys, in this order. */
@@ -96,7 +97,7 @@ export class Fields implements FieldsCodec {
   }
 
   #typeOf(name: string): AnyType | undefined {
-    return Object.hasOwn(this.#types, name) ? this.#types[name] : this.#others;
+    return hasOwn(this.#types, name) ? this.#types[name] : this.#others;
   }
 
   #require(present: readonly string[]): void {

@@ -80,7 +80,8 @@ export const duration = timeClass(
 export const period = timeClass(
   'Period',
   { years: int, months: int, days: int },
-  ({ years, months, days }) => `P${`${years}Y${months}M${days}D`.replace(/(?<!\d)0\D/g, '') || '0D'}`,
+  ({ years, months, days }) =>
+    `P${[years && `${years}Y`, months && `${months}M`, days && `${days}D`].filter(Boolean).join('') || '0D'}`,
   matching(/^P(?=.)(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)D)?$/, (_, years = '0', months = '0', days = '0') => ({
     years: Number(years),
     months: Number(months),
@@ -129,6 +130,8 @@ const canonicalRegion = memoize((name) => {
 });
 
 function isRegion(name: string): boolean {
+  // A phone may have no `Intl`, or one with no regions. Then only the form can be checked.
+  if (!canonicalRegion('asia/shanghai')) return /^\w+(\/[A-Z][\w+-]+)+$/.test(name);
   const canonical = canonicalRegion(name.toLowerCase());
   // `Intl` forgives the wrong case and Java does not. Any other difference is an alias.
   return canonical === name || (canonical !== '' && canonical.toLowerCase() !== name.toLowerCase());

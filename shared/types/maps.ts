@@ -1,6 +1,7 @@
 import { at, show, ValueError } from '../errors.ts';
 import type { Reader } from '../hessian/reader.ts';
 import type { Writer } from '../hessian/writer.ts';
+import { hasOwn } from '../platform.ts';
 import { checkName } from './checks.ts';
 import { wireNameFor } from './collection-classes.ts';
 import { mapStandIns } from './collection-stand-ins.ts';
@@ -111,7 +112,7 @@ export function map<K extends AnyType, V extends AnyType>(
 type Entries = Record<string, unknown> | Map<unknown, unknown>;
 
 const hasKey = (entries: Entries, name: unknown): boolean =>
-  entries instanceof Map ? entries.has(name) : Object.hasOwn(entries, name as string);
+  entries instanceof Map ? entries.has(name) : hasOwn(entries, name as string);
 
 function put(entries: Entries, name: unknown, item: unknown): Entries {
   if (!(entries instanceof Map)) setOwn(entries, name as string, item);

@@ -3,6 +3,7 @@ import type { ClassDefinition, Reader } from '../hessian/reader.ts';
 import { ClassLayout, type Writer } from '../hessian/writer.ts';
 import { memoize } from '../memo.ts';
 import { ARRAY, arrayOf, check, checkOptions, OBJECT, STRING } from '../misuse.ts';
+import { hasOwn } from '../platform.ts';
 import { addedField, exactAny } from './any.ts';
 import { checkName, checkType, isJavaName } from './checks.ts';
 import { Fields } from './fields.ts';
@@ -139,8 +140,8 @@ export function nearestClass(
   const [best, rival] = bases.filter((member) => namesOf(member).length === most);
   // Fields that all members have are those of their common base, and say nothing about a class that has more.
   const isTelling = (member: ObjectShape): boolean =>
-    sent.every((name) => name.includes('$') || Object.hasOwn(member.fields, name)) ||
-    members.some(({ fields }) => namesOf(member).some((name) => !Object.hasOwn(fields, name)));
+    sent.every((name) => name.includes('$') || hasOwn(member.fields, name)) ||
+    members.some(({ fields }) => namesOf(member).some((name) => !hasOwn(fields, name)));
   return (best && !rival && isTelling(best) ? best : members.find(({ className }) => className === declared))
     ?.className;
 }

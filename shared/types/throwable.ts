@@ -23,7 +23,7 @@ export function fillException(error: DubboError, values: Record<string, unknown>
 }
 
 /** An error in the form of a Java exception. The class must be one that the receiver has, hence the default. */
-export function exceptionFields(error: Error): Record<string, unknown> {
+export function exceptionFields(error: Error & { cause?: unknown }): Record<string, unknown> {
   const { javaClass = 'java.lang.RuntimeException', fields } = error as Partial<DubboError>;
   return {
     ...fields,

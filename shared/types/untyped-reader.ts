@@ -1,7 +1,9 @@
 // Reads values with no definition, by what the wire says.
+
 import { ValueError } from '../errors.ts';
 import type { Reader } from '../hessian/reader.ts';
 import { memoize } from '../memo.ts';
+import { hasOwn } from '../platform.ts';
 import { collectionKind } from './collection-classes.ts';
 import { ENUM_SET_HANDLER, standsFor } from './collection-stand-ins.ts';
 import { date } from './dates.ts';
@@ -92,7 +94,7 @@ export function untypedReader(fidelity: Fidelity): UntypedReader {
     const value = (isForeign ? foreignMap : type).read(reader);
     if (className) return wrap(className, value);
     // A key of that name would pass for the class of an object.
-    return isRecord(value) && Object.hasOwn(value, '$class') ? wrap('java.util.Map', value) : value;
+    return isRecord(value) && hasOwn(value, '$class') ? wrap('java.util.Map', value) : value;
   }
 
   const enumSet = wireForm(ENUM_SET_HANDLER, { type: self, objects: anyList }, ({ type, objects }) =>

@@ -8,7 +8,7 @@ const LETTERS = 'ZBCSIJFD';
 /** The JVM's spelling of a parameter type: `int[]` is `[I`, and `a.B` is `La/B;`. */
 function descriptorOf(javaName: string): string {
   if (javaName.endsWith('[]')) return `[${descriptorOf(javaName.slice(0, -2))}`;
-  return LETTERS[PRIMITIVES.indexOf(javaName)] ?? `L${javaName.replaceAll('.', '/')};`;
+  return LETTERS[PRIMITIVES.indexOf(javaName)] ?? `L${javaName.replace(/\./g, '/')};`;
 }
 
 export const parametersDescriptor = (parameters: readonly AnyType[]): string =>
@@ -18,7 +18,7 @@ export const parametersDescriptor = (parameters: readonly AnyType[]): string =>
 export function parseDescriptor(descriptor: string): string[] {
   const names = Array.from(descriptor.matchAll(/(\[{0,8})(?:([ZBCSIJFD])|L([^;]{1,500});)/gy), (match) => {
     const [, brackets = '', letter, path = ''] = match;
-    const name = letter ? PRIMITIVES[LETTERS.indexOf(letter)] : path.replaceAll('/', '.');
+    const name = letter ? PRIMITIVES[LETTERS.indexOf(letter)] : path.replace(/\//g, '.');
     return isJavaName(name) ? name + '[]'.repeat(brackets.length) : '';
   });
   if (names.length > 255 || names.map(descriptorOf).join('') !== descriptor || names.includes('')) {
