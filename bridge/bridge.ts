@@ -1,4 +1,5 @@
 import type { IncomingMessage, Server } from 'node:http';
+import type { Server as SecureServer } from 'node:https';
 import { Server as NetServer } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { DubboError } from '../shared/errors.ts';
@@ -10,12 +11,20 @@ import { openDirectory } from './registry/open-directory.ts';
 import { endpointAt, parseAddress } from './router/fixed-directory.ts';
 import { Router } from './router/router.ts';
 import { discover } from './server/discovery.ts';
-import { createHttpServer, type Health, healthRoutes, metricsRoute, pathOf } from './server/http-routes.ts';
+import { createHttpServer, type Health, healthRoutes, metricsRoute, pathOf, readTls } from './server/http-routes.ts';
 import { Metrics } from './server/metrics.ts';
-import { type BridgeOptions, bridgeSchema, type ListenOptions, listenSchema } from './server/options.ts';
+import {
+  type BridgeOptions,
+  bridgeSchema,
+  type ListenOptions,
+  listenSchema,
+  type ReloadOptions,
+  reloadSchema,
+} from './server/options.ts';
 import { addressOf, isLoopback } from './support/ip-addresses.ts';
 import { listenOn } from './support/listen.ts';
 import { validate } from './support/validate-options.ts';
+import { callTracer } from './tracing/call-tracer.ts';
 
 export interface Listening {
   /** What a client connects to. */
@@ -29,6 +38,11 @@ export interface Bridge {
   /** Takes the WebSockets that ask a server of yours for `/dubbo`, and leaves it everything else. */
   attach(server: Server): void;
   health(): Health;
+  /**
+   * Reads the files of `tls`, `jwt` and `providerTls` again, and takes new `definitions` if there are any. Sockets and
+   * pending calls go on. If anything is bad it throws, and nothing changes.
+   */
+  reload(options?: ReloadOptions): void;
   /** Tells clients to move, lets pending calls finish, then closes all that it opened. */
   close(): Promise<void>;
 }
@@ -55,15 +69,17 @@ export function createBridge(input: BridgeOptions): Bridge {
       ...options,
       payload,
       heartbeat: options.heartbeat ?? DEFAULT_HEARTBEAT,
-      discover: (withRegistry) => discover(withRegistry ? options : { ...options, registry: undefined }),
+      discover: (withRegistry, definitions) =>
+        discover({ ...options, definitions, registry: withRegistry ? options.registry : undefined }),
     },
     router,
     logger,
-    metrics?.observe,
+    { observe: metrics?.observe, trace: callTracer(addresses, options.registry, 'none') },
   );
   const detachers = new Map<Server, () => void>();
   /** Each of its own servers, with the promise that it has closed. */
   const ownServers = new Map<Server, Promise<unknown>>();
+  const tlsOf = new Map<SecureServer, NonNullable<ListenOptions['tls']>>();
   let metricsServed: Promise<void> | undefined;
   let closed: Promise<void> | undefined;
 
@@ -124,6 +140,17 @@ export function createBridge(input: BridgeOptions): Bridge {
     detachers.set(server, () => server.off('upgrade', onUpgrade));
   }
 
+  function reload(given: ReloadOptions = {}): void {
+    const { definitions } = validate(reloadSchema, given, 'reload');
+    checkOpen();
+    const certificates = Array.from(tlsOf, ([server, tls]) => [server, readTls(tls)] as const);
+    const reloadGateway = gateway.prepareReload(definitions);
+    // The last step that can fail, since it also takes what it has read.
+    router.pool.tls?.reload();
+    reloadGateway();
+    for (const [server, certificate] of certificates) server.setSecureContext(certificate);
+  }
+
   async function close(): Promise<void> {
     // A proxy in front goes on to the next bridge when this port refuses it. Metrics are served to the end.
     for (const server of ownServers.keys()) if (detachers.has(server)) server.close();
@@ -150,6 +177,7 @@ export function createBridge(input: BridgeOptions): Bridge {
         throw new DubboError('invalid_argument', `cannot listen on ${host}: ${NEEDS_AUTHENTICATION}`);
       const server = createHttpServer(tls, healthRoutes(health));
       const bound = await serve(server, host, port);
+      if (tls) tlsOf.set(server as SecureServer, tls);
       takeSockets(server);
       // Half a bridge would keep the process running after it has reported the failure.
       await (metricsServed ??= serveMetrics()).catch(async (error: unknown) => {
@@ -169,6 +197,7 @@ export function createBridge(input: BridgeOptions): Bridge {
       );
     },
     health,
+    reload,
     close: () => (closed ??= close()),
   };
 }

@@ -1,11 +1,12 @@
 import { z } from 'zod';
-import type { Transport } from '../shared/calls/call.ts';
+import type { Call, Transport } from '../shared/calls/call.ts';
 import { DubboError } from '../shared/errors.ts';
 import { openDirectory } from './registry/open-directory.ts';
 import { isProviderAddress, parseAddress } from './router/fixed-directory.ts';
 import { routingSchema } from './router/options.ts';
 import { Router } from './router/router.ts';
 import { validate } from './support/validate-options.ts';
+import { callTracer } from './tracing/call-tracer.ts';
 
 const targetSchema = z.union([z.string(), z.array(z.string())], 'expected an address such as dubbo://127.0.0.1:20880');
 
@@ -24,5 +25,13 @@ export function direct(target: string | readonly string[], options: DirectOption
   }
   const addresses = targets.filter((address) => address !== registries[0]).map(parseAddress);
   const directory = openDirectory(addresses, registries[0], routing);
-  return new Router(directory, { ...routing, abandonedFor: 0, listenerConnections: Infinity });
+  const trace = callTracer(addresses, registries[0], 'active span');
+
+  class TracedRouter extends Router {
+    override send(call: Call): void {
+      trace(call);
+      super.send(call);
+    }
+  }
+  return new TracedRouter(directory, { ...routing, abandonedFor: 0, listenerConnections: Infinity });
 }

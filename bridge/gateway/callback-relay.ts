@@ -15,6 +15,7 @@ import { just, type Steps } from '../support/steps.ts';
 import { checkedReply, type Question } from './callback-reply.ts';
 import type { Caller } from './caller.ts';
 import type { Signature } from './inspect/signatures.ts';
+import type { ValueGuard } from './policy/value-guard.ts';
 import { publicMessage } from './report-failure.ts';
 import type { GatewayContext } from './shared-by-sockets.ts';
 
@@ -56,12 +57,11 @@ export class CallbackRelay {
       this.#caller.askToMove();
       throw new DubboError('overloaded', `the socket has passed ${MAX_REGISTRATIONS} listeners; open another`);
     }
-    const methods = shape.kind === 'callback' ? (shape.methods as Methods) : {};
     return {
       id,
       parameter,
       owner: this,
-      serve: (request, reply) => this.#forward(request, id, methods, signature, reply),
+      serve: (request, reply) => this.#forward(request, id, signature, parameter, reply),
       lost: (error) => {
         const message = publicMessage(error, this.#context);
         this.#caller.deliver(
@@ -95,13 +95,18 @@ export class CallbackRelay {
   #forward(
     request: wire.Frame,
     listener: number,
-    methods: Methods,
-    { walkers }: Signature,
+    registeredBy: Signature,
+    parameter: number,
     reply: Unanswered['reply'],
   ): void {
     const problem = this.#caller.identityProblem;
     if (problem) throw new Error(problem);
     if (this.#unanswered.size >= MAX_UNANSWERED) throw new Error('the listener does not answer');
+    // A listener can outlive the definitions that it was registered under.
+    const { signatures, guard } = this.#context.protections;
+    const { walkers, parameters } = signatures.current(registeredBy);
+    const shape = shapeOf(parameters[parameter]!.type);
+    const methods = shape.kind === 'callback' ? (shape.methods as Methods) : {};
     const reader = new Reader(request.bytes, wire.HEADER_LENGTH);
     const head = readHead(reader);
     const definition = findMethod(methods, head.method, head.descriptor)?.[1];
@@ -111,11 +116,12 @@ export class CallbackRelay {
         providerId: { idHigh: request.idHigh, idLow: request.idLow },
         listener,
         result: { walkers, parameters: [walkers.of(definition?.result ?? any, 'parameter')], pathOf: () => 'result' },
+        guard,
         reply,
         since: performance.now(),
       });
     }
-    const steps = this.#deliver(request, id, head, reader.position, definition?.parameters ?? []);
+    const steps = this.#deliver(request, id, head, reader.position, definition?.parameters ?? [], guard);
     this.#caller.deliver(steps, request.bytes.length);
   }
 
@@ -125,10 +131,11 @@ export class CallbackRelay {
     head: RequestHead,
     start: number,
     types: readonly AnyType[],
+    guard: ValueGuard,
   ): Steps {
     try {
       const end = yield* endOfValues(bytes, start, parseDescriptor(head.descriptor).length, TRUSTED);
-      const args = yield* this.#context.guard.outward(bytes.subarray(start, end), types, false);
+      const args = yield* guard.outward(bytes.subarray(start, end), types, false);
       this.#caller.write(
         wire.buildFrame(wire.REQUEST | (flags & wire.TWO_WAY), 0, id, (writer) => {
           writer.raw(bytes.subarray(wire.HEADER_LENGTH, start));

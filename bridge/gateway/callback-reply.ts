@@ -1,4 +1,5 @@
 // A client's reply to a callback is as little trusted as a request.
+
 import { DubboError, ValueError } from '../../shared/errors.ts';
 import { Reader } from '../../shared/hessian/reader.ts';
 import { any } from '../../shared/types/any.ts';
@@ -12,6 +13,7 @@ import { endOfValues } from '../rewrite/scanner.ts';
 import type { Steps } from '../support/steps.ts';
 import type { Caller } from './caller.ts';
 import { misfitIn, type Places } from './inspect/walk/walk-values.ts';
+import type { ValueGuard } from './policy/value-guard.ts';
 import type { GatewayContext } from './shared-by-sockets.ts';
 
 const MAX_MESSAGE = 1000;
@@ -21,13 +23,14 @@ const PLAIN_EXCEPTION = /^java\.lang\.(Runtime|IllegalArgument|IllegalState|Unsu
 export interface Question {
   readonly providerId: wire.RequestId;
   readonly result: Places;
+  readonly guard: ValueGuard;
 }
 
 /** The response for the provider: a value is walked and guarded, and an exception is written afresh. */
 export function* checkedReply(
   frame: wire.Frame,
-  { providerId, result }: Question,
-  { options: { limits }, guard }: GatewayContext,
+  { providerId, result, guard }: Question,
+  { options: { limits } }: GatewayContext,
   caller: Caller,
 ): Steps<Uint8Array> {
   if (frame.isOversized || (frame.flags & wire.SERIALIZATION) !== wire.HESSIAN2)

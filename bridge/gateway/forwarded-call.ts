@@ -1,8 +1,7 @@
 import { Call, DEFAULT_TIMEOUT, type Request } from '../../shared/calls/call.ts';
 import { DubboError, type ErrorCode, toDubboError } from '../../shared/errors.ts';
-import { Reader } from '../../shared/hessian/reader.ts';
 import { any } from '../../shared/types/any.ts';
-import { isException, isNothing, MAX_DECODED_EXCEPTION } from '../../shared/wire/failures.ts';
+import { exceptionIn, isException, isNothing } from '../../shared/wire/failures.ts';
 import { buildFrame, type Frame, HEADER_LENGTH, type RequestId, STATUS_OK, setInt32 } from '../../shared/wire/frame.ts';
 import { FrameWithLostClasses } from '../rewrite/lost-classes.ts';
 import type { Steps } from '../support/steps.ts';
@@ -10,6 +9,7 @@ import { mayBeWrongVariant } from '../support/variants.ts';
 import type { FailedCall } from './call-log.ts';
 import type { Caller } from './caller.ts';
 import type { Quota } from './limits/quotas.ts';
+import type { ValueGuard } from './policy/value-guard.ts';
 import { reportFailure, seenByClient } from './report-failure.ts';
 import type { GatewayContext } from './shared-by-sockets.ts';
 
@@ -28,12 +28,15 @@ export class ForwardedCall extends Call {
   readonly #owner: CallOwner;
   readonly #clientId: RequestId;
   readonly #quota: Quota | undefined;
+  /** Of the definitions that the call began under, as its result type is. */
+  readonly #guard: ValueGuard;
 
-  constructor(request: Request, clientId: RequestId, owner: CallOwner, quota: Quota | undefined) {
+  constructor(request: Request, clientId: RequestId, owner: CallOwner, quota: Quota | undefined, guard: ValueGuard) {
     super(request);
     this.#owner = owner;
     this.#clientId = clientId;
     this.#quota = quota;
+    this.#guard = guard;
     owner.unanswered++;
     owner.inFlight++;
   }
@@ -52,7 +55,7 @@ export class ForwardedCall extends Call {
     const threw = frame !== undefined && isException(frame);
     if (threw) context.log.failure(caller, this.#asFailed(), () => exceptionIn(frame));
     const mustLoseStackTraces = threw && !context.options.exposeErrors;
-    if (frame && (mustLoseStackTraces || context.guard.filtersResults || caller.isDelivering))
+    if (frame && (mustLoseStackTraces || this.#guard.filtersResults || caller.isDelivering))
       caller.deliver(this.#guarded(frame, mustLoseStackTraces), frame.bytes.length);
     else if (frame) this.#passOn(frame);
     this.#finish(threw ? 'remote_exception' : 'ok');
@@ -61,7 +64,9 @@ export class ForwardedCall extends Call {
   protected onFailure(failure: DubboError): void {
     const error = seenByClient(failure);
     if (!mayBeWrongVariant(error)) return this.#report(error);
-    void this.#owner.context.offers.explain(error, this.request.method.service).then((it) => this.#report(it));
+    void this.#owner.context.protections.offers
+      .explain(error, this.request.method.service)
+      .then((it) => this.#report(it));
   }
 
   #report(error: DubboError): void {
@@ -81,7 +86,7 @@ export class ForwardedCall extends Call {
     const body = frame.bytes.subarray(HEADER_LENGTH);
     const types = isException(frame) || isNothing(frame) ? [] : [any, this.request.method.result];
     try {
-      const guarded = yield* context.guard.outward(
+      const guarded = yield* this.#guard.outward(
         body,
         types,
         mustLoseStackTraces,
@@ -108,15 +113,5 @@ export class ForwardedCall extends Call {
   #release(): void {
     this.#owner.inFlight--;
     if (this.#quota) this.#quota.calls--;
-  }
-}
-
-function exceptionIn({ bytes, bodyLength }: Frame): DubboError {
-  if (bodyLength > MAX_DECODED_EXCEPTION)
-    return new DubboError('remote_exception', `an exception of ${bodyLength} bytes`);
-  try {
-    return toDubboError(any.read(new Reader(bytes, HEADER_LENGTH + 1)), 'bad_response', true);
-  } catch (error) {
-    return toDubboError(error, 'remote_exception', true);
   }
 }

@@ -39,14 +39,17 @@ export class Forwarder implements CallOwner, NameSponsor {
 
   *onRequest(frame: Frame): Steps {
     const { context, caller } = this;
+    const { names, inspector, guard, bindings } = context.protections;
+    const amend: Amend = (signature, args, misfit) =>
+      guard.inward(signature, args, misfit, bindings.of(signature), caller);
     const oneWay = !(frame.flags & TWO_WAY);
     let call: ForwardedCall;
     let inspected: Inspected;
     try {
       this.#checkCaller(oneWay);
-      inspected = yield* context.names.onBehalfOf(this, context.inspector.inspect(frame, this.#amend));
+      inspected = yield* names.onBehalfOf(this, inspector.inspect(frame, amend));
       const request = this.#toRequest(inspected, oneWay, this.#keptId(frame));
-      call = new ForwardedCall(request, frame, this, context.quotas.charge(caller.subject, caller.address));
+      call = new ForwardedCall(request, frame, this, context.quotas.charge(caller.subject, caller.address), guard);
     } catch (thrown) {
       const error = toDubboError(thrown, 'bad_request');
       context.observe?.(undefined, error.code, 0);
@@ -55,6 +58,7 @@ export class Forwarder implements CallOwner, NameSponsor {
     }
     // The client may not have the definition that gave the call its timeout.
     if (!inspected.attachments.timeout && call.request.timeout) call.retime(call.request.timeout);
+    context.trace(call);
     const { authorize } = context.options;
     if (authorize) void this.#authorizeAndSend(authorize, call, inspected.signature);
     else context.router.send(call);
@@ -63,7 +67,7 @@ export class Forwarder implements CallOwner, NameSponsor {
   onResponse(frame: Frame): Steps | undefined {
     const steps = this.callbacks?.onResponse(frame);
     if (!steps) this.#onIdleFrame();
-    return steps && this.context.names.onBehalfOf(this, steps);
+    return steps && this.context.protections.names.onBehalfOf(this, steps);
   }
 
   /** Its calls run on, and count against its identity until they end. */
@@ -71,9 +75,6 @@ export class Forwarder implements CallOwner, NameSponsor {
     this.callbacks?.close();
     this.callbacks = undefined;
   }
-
-  readonly #amend: Amend = (signature, args, misfit) =>
-    this.context.guard.inward(signature, args, misfit, this.context.bindings.of(signature), this.caller);
 
   #checkCaller(oneWay: boolean): void {
     const { calls, oneWayRate } = this.context.options.limits;

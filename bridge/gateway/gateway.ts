@@ -4,6 +4,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { type ServerOptions, WebSocketServer } from 'ws';
 import { Deadlines } from '../../shared/calls/deadlines.ts';
 import { DubboError, show } from '../../shared/errors.ts';
+import type { ServiceDefinition } from '../../shared/service.ts';
 import { DEFAULT_PAYLOAD } from '../../shared/wire/frame.ts';
 import { FIRST_ID_PREFIX, type Router } from '../router/router.ts';
 import { addressList, isLoopback } from '../support/ip-addresses.ts';
@@ -18,11 +19,12 @@ import { originCheck } from './access/origins.ts';
 import { CallLog } from './call-log.ts';
 import { type ClientSocket, closeReason } from './client-socket.ts';
 import { ByteBudget } from './limits/byte-budget.ts';
+import type { NameBudget } from './limits/name-budget.ts';
 import { Quotas } from './limits/quotas.ts';
 import type { GatewayOptions } from './options.ts';
 import { protectionsFor } from './protections.ts';
 import { Session, type SessionHost } from './session.ts';
-import type { CallObserver, GatewayContext } from './shared-by-sockets.ts';
+import type { GatewayContext } from './shared-by-sockets.ts';
 
 /** A message may hold several frames, and one above `payload` should get a refusal rather than lose its socket. */
 const MESSAGE_SLACK = 16 * 1024 * 1024;
@@ -42,7 +44,8 @@ export class Gateway implements SessionHost {
   readonly turns = new Turns();
   isClosing = false;
   readonly #server: WebSocketServer;
-  readonly #authenticate: Authenticate | undefined;
+  readonly #logger: Logger;
+  #authenticate: Authenticate | undefined;
   readonly #isOriginAllowed: (request: IncomingMessage) => boolean;
   readonly #isProxy: (address: string) => boolean;
   readonly #sweeper: NodeJS.Timeout;
@@ -50,19 +53,25 @@ export class Gateway implements SessionHost {
   /** From a random start, so that an id in the logs of several bridges seldom stands for two calls. */
   #nextPrefix = FIRST_ID_PREFIX + Math.floor(Math.random() * 2 ** 20);
 
-  constructor(options: GatewayOptions, router: Router, logger: Logger, observe: CallObserver | undefined) {
+  constructor(
+    options: GatewayOptions,
+    router: Router,
+    logger: Logger,
+    { observe, trace }: Pick<GatewayContext, 'observe' | 'trace'>,
+  ) {
     const { limits, payload } = options;
     if (options.authenticate && options.jwt)
       throw new DubboError('invalid_argument', 'give authenticate or jwt, not both');
+    this.#logger = logger;
     this.context = {
-      ...protectionsFor(options, logger),
+      protections: this.#protectionsFor(options),
       options,
-      offers: new Offers(options.discover),
       quotas: new Quotas(limits),
       router,
       deadlines: new Deadlines(),
       log: new CallLog(logger),
       observe,
+      trace,
     };
     // The defaults grow with the payload, so that raising it is enough.
     const largeFrame = Math.max(payload, DEFAULT_PAYLOAD);
@@ -106,10 +115,21 @@ export class Gateway implements SessionHost {
           .on('error', () => {})
           .close(1013, closeReason('overloaded', 'the bridge has too many sockets (accepts)'));
       }
-      const authenticate = this.#authenticate;
-      const credentials = authenticate && new Credentials(request, authenticate, options);
+      const credentials = this.#authenticate && new Credentials(request, this.#authenticateByLatestKeys, options);
       this.sessions.add(new Session(this, { socket, request, address }, this.#nextPrefix++, credentials));
     });
+  }
+
+  /** Reads the JWT's key file and checks the definitions, or throws. Nothing changes until the result is called. */
+  prepareReload(definitions: ServiceDefinition[] | undefined): () => void {
+    const { options, protections: current } = this.context;
+    const protections = definitions ? this.#protectionsFor({ ...options, definitions }, current.names) : current;
+    // A JWKS at an address keeps itself fresh, and would lose its keys if that address were down now.
+    const authenticate = options.jwt?.keyFile === undefined ? this.#authenticate : jwtAuthenticator(options.jwt);
+    return () => {
+      this.context.protections = protections;
+      this.#authenticate = authenticate;
+    };
   }
 
   flushSoon(socket: ClientSocket): void {
@@ -137,6 +157,13 @@ export class Gateway implements SessionHost {
     this.context.deadlines.close('the bridge shut down');
     for (const session of this.sessions) session.close();
   }
+
+  #protectionsFor(options: GatewayOptions, names?: NameBudget): GatewayContext['protections'] {
+    const offers = new Offers((withRegistry) => options.discover(withRegistry, options.definitions));
+    return { ...protectionsFor(options, this.#logger, names), offers };
+  }
+
+  readonly #authenticateByLatestKeys: Authenticate = (request, token) => this.#authenticate!(request, token);
 
   #refusalOf(request: IncomingMessage, address: string): { status: string; reason: string } | undefined {
     if (this.isClosing) return { status: '503 Service Unavailable', reason: 'the bridge is shutting down' };

@@ -52,5 +52,5 @@ export const gatewaySchema = z.object({
 export type GatewayOptions = z.output<typeof gatewaySchema> & {
   readonly payload: number;
   readonly heartbeat: number;
-  readonly discover: Discover;
+  readonly discover: (withRegistry: boolean, definitions: ServiceDefinition[]) => ReturnType<Discover>;
 };

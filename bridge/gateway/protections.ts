@@ -10,10 +10,11 @@ import { Bindings } from './policy/bindings.ts';
 import { HiddenFields } from './policy/hidden-fields.ts';
 import { ValueGuard } from './policy/value-guard.ts';
 
-/** What judges and changes the values of calls. */
+/** What judges and changes the values of calls. All of it but `names` is made anew for new definitions. */
 export interface Protections {
   readonly exposure: Exposure;
   readonly names: NameBudget;
+  readonly signatures: Signatures;
   readonly inspector: Inspector;
   readonly bindings: Bindings;
   readonly guard: ValueGuard;
@@ -23,6 +24,7 @@ export interface Protections {
 export function protectionsFor(
   options: Omit<GatewayOptions, 'heartbeat' | 'discover'>,
   logger: Pick<Logger, 'warn'>,
+  names = new NameBudget(options.limits.names),
 ): Protections {
   const limits = { ...options.limits, payload: options.payload };
   const definitions = [...options.expose.filter((entry) => typeof entry !== 'string'), ...options.definitions];
@@ -31,12 +33,13 @@ export function protectionsFor(
   const hidden = new HiddenFields(options.hide, definitions);
   for (const entry of hidden.doubtful) logger.warn({ entry }, 'hide names a field that no definition has');
   const exposure = new Exposure(options.expose, options.definitions, (name, field) => hidden.covers([name], field));
-  const names = new NameBudget(limits.names);
+  const signatures = new Signatures(exposure, options.allowClasses, names, hidden.names);
   return {
     exposure,
     names,
+    signatures,
     inspector: new Inspector(
-      new Signatures(exposure, options.allowClasses, names, hidden.names),
+      signatures,
       new AttachmentPolicy(options.allowAttachments, Object.keys(options.claims)),
       limits,
     ),

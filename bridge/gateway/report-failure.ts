@@ -6,10 +6,12 @@ import type { Caller } from './caller.ts';
 import type { GatewayContext } from './shared-by-sockets.ts';
 
 /** What a client may be told of a failure. The `cause`, with Java's text and the addresses, is for the log. */
-export function publicMessage(error: DubboError, { options, exposure }: GatewayContext): string {
+export function publicMessage(error: DubboError, { options, protections }: GatewayContext): string {
   if (options.exposeErrors)
     return error.cause === undefined ? error.message : `${error.message}\n${messageOf(error.cause)}`;
-  return error instanceof NoProviderError ? error.messageFor((service) => exposure.covers(service)) : error.message;
+  return error instanceof NoProviderError
+    ? error.messageFor((service) => protections.exposure.covers(service))
+    : error.message;
 }
 
 /** Tells the log and the client. A one-way call has no reply to fail in, so its client gets a warning. */

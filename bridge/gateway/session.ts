@@ -126,7 +126,8 @@ export class Session extends ClientSocket implements Caller {
   }
 
   #describe(withOffers: boolean): Promise<void> | undefined {
-    const { options, exposure, offers } = this.#host.context;
+    const { options, protections } = this.#host.context;
+    const { exposure, offers } = protections;
     const problem = this.identityProblem;
     if (problem || !options.describe) {
       const message = problem ?? 'the bridge does not describe its services; see --describe';

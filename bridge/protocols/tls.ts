@@ -4,6 +4,7 @@ import { isIP, type TcpNetConnectOpts } from 'node:net';
 import { checkServerIdentity, connect, createSecureContext, type SecureContext, type TLSSocket } from 'node:tls';
 import { z } from 'zod';
 import { DubboError, messageOf } from '../../shared/errors.ts';
+import { readKeyPair } from '../support/key-pair.ts';
 
 const text = z.string().min(1).optional();
 
@@ -37,9 +38,9 @@ export class ProviderTls {
   reload(): void {
     const { caFile, certFile, keyFile } = this.#options;
     try {
-      const [ca, cert, key] = [caFile, certFile, keyFile].map((file) => (file ? readFileSync(file) : undefined));
+      const ca = caFile ? readFileSync(caFile) : undefined;
       if (ca && !isCertificate(ca)) throw new Error(`${caFile} holds no certificate in PEM`);
-      this.#context = createSecureContext({ ca, cert, key });
+      this.#context = createSecureContext({ ca, ...(certFile && keyFile && readKeyPair(certFile, keyFile)) });
     } catch (cause) {
       throw new DubboError('invalid_argument', `providerTls: ${messageOf(cause)}`, { cause });
     }

@@ -1,10 +1,12 @@
 // The little HTTP that a bridge serves beside its WebSockets.
-import { readFileSync } from 'node:fs';
+
 import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
+import type { SecureContextOptions } from 'node:tls';
 import { DubboError, messageOf } from '../../shared/errors.ts';
 import { SOCKET_PATH } from '../../shared/wire/socket-protocol.ts';
 import { hasLoopbackHost, isLoopback } from '../support/ip-addresses.ts';
+import { readKeyPair } from '../support/key-pair.ts';
 import type { Metrics } from './metrics.ts';
 import type { ListenOptions } from './options.ts';
 
@@ -56,10 +58,12 @@ export const metricsRoute =
     );
   };
 
-export function createHttpServer(tls: ListenOptions['tls'], listener: RequestListener): Server {
-  if (!tls) return createServer(listener);
+export const createHttpServer = (tls: ListenOptions['tls'], listener: RequestListener): Server =>
+  tls ? createSecureServer(readTls(tls), listener) : createServer(listener);
+
+export function readTls({ certFile, keyFile }: NonNullable<ListenOptions['tls']>): SecureContextOptions {
   try {
-    return createSecureServer({ cert: readFileSync(tls.certFile), key: readFileSync(tls.keyFile) }, listener);
+    return readKeyPair(certFile, keyFile);
   } catch (cause) {
     throw new DubboError('invalid_argument', `tls: ${messageOf(cause)}`, { cause });
   }

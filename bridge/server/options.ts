@@ -25,8 +25,11 @@ export const bridgeSchema = z.strictObject({
   shutdownTimeout: milliseconds.default(10_000),
 });
 
+export const reloadSchema = z.strictObject({ definitions: gatewaySchema.shape.definitions.unwrap().optional() });
+
 /** Arrays are only read, so constant ones will do. */
 type Accepted<T> = { [K in keyof T]: NonNullable<T[K]> extends (infer Item)[] ? readonly Item[] | undefined : T[K] };
 
 export type BridgeOptions = Accepted<z.input<typeof bridgeSchema>>;
 export type ListenOptions = z.input<typeof listenSchema>;
+export type ReloadOptions = Accepted<z.input<typeof reloadSchema>>;

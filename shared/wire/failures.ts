@@ -1,5 +1,5 @@
 // What a provider's failures and events mean. Java has few statuses and many texts, so the text often decides.
-import { DubboError, type ErrorCode } from '../errors.ts';
+import { DubboError, type ErrorCode, toDubboError } from '../errors.ts';
 import { Reader } from '../hessian/reader.ts';
 import { any } from '../types/any.ts';
 import { string } from '../types/string.ts';
@@ -137,4 +137,15 @@ function tpsRefusal(frame: Frame, methodName: string): DubboError | undefined {
   if (!(thrown instanceof DubboError) || !thrown.javaClass?.endsWith('.dubbo.rpc.RpcException')) return undefined;
   const refused = TPS_TEXT.exec(thrown.message)?.[2];
   return refused === methodName ? new DubboError('overloaded', TPS_LIMIT, { cause: thrown }) : undefined;
+}
+
+/** What a method threw, for a log or a trace. */
+export function exceptionIn({ bytes, bodyLength }: Frame): DubboError {
+  if (bodyLength > MAX_DECODED_EXCEPTION)
+    return new DubboError('remote_exception', `an exception of ${bodyLength} bytes`);
+  try {
+    return toDubboError(any.read(new Reader(bytes, HEADER_LENGTH + 1)), 'bad_response', true);
+  } catch (error) {
+    return toDubboError(error, 'remote_exception', true);
+  }
 }

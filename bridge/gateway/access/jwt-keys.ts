@@ -1,4 +1,4 @@
-import { createPublicKey } from 'node:crypto';
+import { createPublicKey, type KeyObject } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createLocalJWKSet, createRemoteJWKSet, errors, type JWK, type JWTVerifyGetKey } from 'jose';
 
@@ -27,11 +27,26 @@ export function keySource({ key, keyFile, keyEnv, keyEncoding, jwks, algorithms 
     throw new Error(isPublic ? 'HS algorithms need a secret, not a public key' : 'a secret serves only HS algorithms');
   }
   if (jwks) return createRemoteJWKSet(new URL(jwks));
+  if (keys?.length === 0) throw new Error('the JWKS has no key');
   if (keys) return isPublic ? createLocalJWKSet({ keys }) : secretByKeyId(secrets);
   if (!isPublic && text.length < LEAST_SECRET)
     throw new Error(`a secret must have at least ${LEAST_SECRET} characters`);
-  const fixed = isPublic ? createPublicKey(text) : keyEncoding === 'base64' ? secretIn(text) : Buffer.from(text);
+  const fixed = isPublic
+    ? publicKeyIn(text, algorithms)
+    : keyEncoding === 'base64'
+      ? secretIn(text)
+      : Buffer.from(text);
   return () => fixed;
+}
+
+const ALGORITHMS_BY_KIND: Readonly<Record<string, RegExp>> = { rsa: /^[RP]S/, ec: /^ES/, ed25519: /^Ed/ };
+
+/** A key of the wrong kind would refuse every token. */
+function publicKeyIn(pem: string, algorithms: readonly string[]): KeyObject {
+  const key = createPublicKey(pem);
+  const fitting = ALGORITHMS_BY_KIND[key.asymmetricKeyType!];
+  if (!fitting || algorithms.some((algorithm) => fitting.test(algorithm))) return key;
+  throw new Error(`an ${key.asymmetricKeyType!.toUpperCase()} key does not serve ${algorithms.join(' or ')}`);
 }
 
 /** A JWKS, or one key alone. */

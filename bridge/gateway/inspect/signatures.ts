@@ -22,6 +22,7 @@ export class Signature implements Places {
   readonly definition: MethodDefinition | undefined;
   readonly walkers: Walkers;
   readonly parameters: readonly Walker[];
+  readonly head: RequestHead;
   readonly #variants: RemoteMethod[];
 
   constructor(
@@ -34,6 +35,7 @@ export class Signature implements Places {
     const names = definition ? [] : parseDescriptor(head.descriptor);
     // Dubbo 2.6 loads every class in a descriptor.
     for (const name of names) checkTypeName(name, walkers.policy);
+    this.head = head;
     this.definition = definition;
     this.walkers = walkers;
     this.parameters = (definition?.parameters ?? names.map(typeNamed)).map((type) => walkers.of(type, 'parameter'));
@@ -69,6 +71,7 @@ export class Signatures {
   readonly #names: NameBudget;
   readonly #hiddenFields: ReadonlySet<string>;
   readonly #allowedClasses: readonly ((name: string) => boolean)[];
+  readonly #current = new WeakMap<Signature, Signature>();
   readonly #walkersByDefinition = new WeakMap<ServiceDefinition, Walkers>();
 
   constructor(
@@ -113,6 +116,15 @@ export class Signatures {
       this.#names.admit(serviceKey(service));
     if (!definition && !grant.methods) this.#names.admit(head.method);
     return new Signature(head, group, definition, this.#walkersFor(grant, head), grant);
+  }
+
+  /** The same method by these definitions, which may be newer than the signature. It throws if they lack it. */
+  current(signature: Signature): Signature {
+    const { head } = signature;
+    const { group } = signature.method(false, false).service;
+    const current = this.#current.get(signature) ?? this.signatureFor(head, this.grantsFor(head), group);
+    this.#current.set(signature, current);
+    return current;
   }
 
   /** Nothing for a service that has no definition, and null for a method that its definition lacks. */
