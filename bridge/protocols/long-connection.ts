@@ -6,14 +6,14 @@ import { PendingAttempts } from './pending-attempts.ts';
 import { tlsCause } from './tls.ts';
 
 /** Dubbo's `connect.timeout`. */
-export const CONNECT_TIMEOUT = 3000;
+const CONNECT_TIMEOUT = 3000;
 /** However long the back-off has grown, a waiting call gets an attempt this often. */
 const RETRY_FOR_A_CALL = 500;
 const BETWEEN_DIAGNOSES = 10_000;
 /** A provider that leaves this much unread is not given more. */
 export const MAX_BACKLOG = 64 * 1024 * 1024;
 
-const NOT_NEEDED = 'the connection is no longer needed';
+export const NOT_NEEDED = 'the connection is no longer needed';
 export const SHUTTING_DOWN = 'the provider is shutting down';
 
 export const notReading = (): DubboError => new DubboError('overloaded', 'the provider is not reading its requests');

@@ -33,3 +33,12 @@ export const hasLoopbackHost = ({ headers }: IncomingMessage): boolean =>
 
 export const addressOf = ({ host, port }: { host: string; port: number }): string =>
   `${host.includes(':') ? `[${host}]` : host}:${port}`;
+
+/**
+ * For an HTTP/2 session that is given its socket, where it only names the peer in requests. Node throws at a host that
+ * no URL can hold, such as a mistyped IP address or one with a zone.
+ */
+export function http2Origin(scheme: 'http' | 'https', peer: { host: string; port: number }): string {
+  const origin = `${scheme}://${addressOf(peer)}`;
+  return URL.canParse(origin) ? origin : `${scheme}://localhost:${peer.port}`;
+}

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { constants, createServer } from 'node:http2';
 import { expect, onTestFinished, test } from 'vitest';
+import { clientAt } from '../../registry/client-at.ts';
 import { who } from '../../router/testing/fake-provider.ts';
 import { connectDirectly, failureOf } from '../../router/testing/harness.ts';
 
@@ -17,7 +18,9 @@ function answer(stream, serialization = 'hessian4') {
 
 async function startPeer(onStream) {
   const sessions = [];
+  const sockets = [];
   const server = createServer()
+    .on('connection', (socket) => sockets.push(socket))
     .on('session', (session) => sessions.push(session))
     .on('stream', (stream) => onStream(stream.on('error', () => {}).resume()));
   onTestFinished(() => {
@@ -25,7 +28,8 @@ async function startPeer(onStream) {
     for (const session of sessions) session.destroy();
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  return { sessions, url: `tri://127.0.0.1:${server.address().port}` };
+  const { port } = server.address();
+  return { sessions, sockets, port, url: `tri://127.0.0.1:${port}` };
 }
 
 test("after a proxy's GOAWAY, new calls take a new connection while the old ones finish", async () => {
@@ -66,6 +70,13 @@ test.each([
     false,
     'HTTP 404',
   ],
+  [
+    "a proxy's timeout",
+    (stream) => stream.respond({ ':status': 408 }, { endStream: true }),
+    'provider_error',
+    true,
+    'HTTP 408',
+  ],
   ['a result in kryo', (stream) => answer(stream, 'kryo'), 'bad_response', true, 'the result is in kryo'],
   [
     "a status that a method passes on from another's call",
@@ -89,4 +100,38 @@ test('the stream of a call that is never answered is given up', async () => {
   const client = connectDirectly(url);
   void who(client, '', { oneWay: true }, { timeout: 1000 });
   await expect.poll(() => streams[0]?.rstCode).toBe(constants.NGHTTP2_CANCEL);
+});
+
+test('a call that is made as the session breaks down goes on the next one', async () => {
+  let count = 0;
+  const { url, sockets } = await startPeer((stream) =>
+    // The answer to a PING that nobody sent.
+    count++ ? answer(stream) : sockets[0].write(Buffer.of(0, 0, 8, 6, 1, ...new Uint8Array(12))),
+  );
+  const client = connectDirectly(url);
+  expect(await failureOf(who(client))).toMatchObject({ mayHaveRun: true });
+  expect(await who(client)).toBe('A');
+});
+
+test('a request that the peer has read is no backlog', async () => {
+  const read = [];
+  const { url } = await startPeer((stream) => stream.on('end', () => read.push(stream)));
+  const client = connectDirectly(url, { timeout: 60_000 });
+  const calls = [];
+  while (calls.length < 10) {
+    calls.push(who(client, 'x'.repeat(8_000_000)));
+    await Promise.race([calls.at(-1), expect.poll(() => read.length, { timeout: 20_000 }).toBe(calls.length)]);
+  }
+  for (const stream of read) answer(stream);
+  expect(await Promise.all(calls)).toEqual(Array(10).fill('A'));
+}, 60_000);
+
+test('a host that no URL can hold is dialled like any other', async () => {
+  const { port } = await startPeer(answer);
+  // The peer's own address with a zone, as a registry may have it.
+  const address = { protocol: 'tri', host: '::ffff:127.0.0.1%1', port, path: '', parameters: {} };
+  const client = clientAt(address, { application: 'test' });
+  onTestFinished(() => client.close());
+  // A machine may have no IPv6.
+  expect(await who(client).catch(({ code }) => code)).toMatch(/^(A|unavailable)$/);
 });

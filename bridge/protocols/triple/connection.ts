@@ -94,6 +94,7 @@ export class TripleConnection extends LongConnection {
     }
     const size = body.length - PREFIX_LENGTH;
     if (size > payload) return attempt.failed(requestTooLarge(size, payload));
+    session.endIfBroken();
     // Large arguments take several turns, in which anything may happen.
     if (session !== this.#session || this.phase !== 'open') return this.send(attempt);
     if (call.settled || session.backlog > MAX_BACKLOG) return attempt.failed(notReading());

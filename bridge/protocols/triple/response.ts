@@ -87,7 +87,9 @@ const fastjson2Frame = (hasThrown: boolean, value: Uint8Array): Frame =>
 /** From a proxy, or from a server that is not Triple's. Only a client's error is sure to have run nothing. */
 function httpFailure(status: number): DubboError {
   const message = `the peer answered HTTP ${status}, with no gRPC status`;
-  return status >= 400 && status < 500
+  // These two say that somebody has stopped waiting.
+  const isAbandoned = status === 408 || status === 499;
+  return status >= 400 && status < 500 && !isAbandoned
     ? new DubboError('bad_request', message)
     : new DubboError('provider_error', message, { mayHaveRun: true });
 }

@@ -8,9 +8,9 @@ import {
 import type { Socket } from 'node:net';
 import type { DubboError } from '../../../shared/errors.ts';
 import { IdleWatch } from '../../../shared/timers.ts';
-import { addressOf } from '../../support/ip-addresses.ts';
+import { http2Origin } from '../../support/ip-addresses.ts';
 import type { ConnectionOptions } from '../connection.ts';
-import { connectionLost, resultTooLarge } from '../long-connection.ts';
+import { connectionLost, NOT_NEEDED, resultTooLarge } from '../long-connection.ts';
 import { openSocket, readyEvent } from '../socket.ts';
 import { resetFailure } from './failures.ts';
 import { NO_STREAMS } from './request.ts';
@@ -45,7 +45,7 @@ export class Session {
   constructor(options: ConnectionOptions, events: SessionEvents) {
     this.#events = events;
     this.#socket = openSocket(options).once(readyEvent(options), () => (this.#isMute = true));
-    const session = connect(`${options.tls ? 'https' : 'http'}://${addressOf(options)}`, {
+    const session = connect(http2Origin(options.tls ? 'https' : 'http', options), {
       createConnection: () => this.#socket,
       settings: { initialWindowSize: WINDOW, enablePush: false },
       // In MB. Above it Node refuses streams, and `backlog` is the limit here.
@@ -110,10 +110,16 @@ export class Session {
       else if (length > limit) giveUp(resultTooLarge(length));
       else if (size > PREFIX_LENGTH + length) giveUp(unreadable(NO_STREAMS));
     });
+    let unsent = body.length;
+    const leaveBacklog = (): void => {
+      this.backlog -= unsent;
+      unsent = 0;
+    };
+    stream.on('finish', leaveBacklog);
     // What went wrong shows when it closes.
     stream.on('error', () => {});
     stream.on('close', () => {
-      this.backlog -= body.length;
+      leaveBacklog();
       const { rstCode } = stream;
       const isRefused = rstCode === constants.NGHTTP2_REFUSED_STREAM && !first;
       if (first && (trailers || (!rstCode && !this.#endedBy)))
@@ -125,17 +131,22 @@ export class Session {
       else if (this.#endedBy && !isRefused) finish(connectionLost(this.#endedBy));
       else finish(resetFailure(first ? constants.NGHTTP2_INTERNAL_ERROR : rstCode));
     });
-    this.backlog += body.length;
+    this.backlog += unsent;
     stream.end(body);
     if (stream.id! > LAST_STREAM) this.#events.full(false);
     return giveUp;
+  }
+
+  /** Node reports a session that it has given up only once the socket has closed, and until then `request` throws. */
+  endIfBroken(): void {
+    if (this.#session.destroyed) this.destroy(new Error('the HTTP/2 session has failed'));
   }
 
   /** Lets its streams finish. With `patience`, they have that long. */
   close(patience?: number): void {
     this.#session.close();
     if (patience === undefined) return;
-    const timer = setTimeout(() => this.destroy(new Error('the connection is no longer needed')), patience).unref();
+    const timer = setTimeout(() => this.destroy(new Error(NOT_NEEDED)), patience).unref();
     this.#socket.once('close', () => clearTimeout(timer));
   }
 

@@ -6,7 +6,7 @@ import { z } from 'zod';
 import type { DubboError } from '../../../shared/errors.ts';
 import type { Timer } from '../../../shared/timers.ts';
 import type { Parameters } from '../../router/directory.ts';
-import { addressOf } from '../../support/ip-addresses.ts';
+import { http2Origin } from '../../support/ip-addresses.ts';
 import type { Server } from '../address.ts';
 import { parseAnswer, unreachable } from './client.ts';
 import { encodePayload, type Payload, readPayloads } from './grpc-payload.ts';
@@ -49,7 +49,7 @@ export class GrpcConnection {
   constructor(options: GrpcOptions) {
     this.#options = options;
     this.#socket = connect({ ...options.server, noDelay: true }).unref();
-    this.#session = connectHttp2(`http://${addressOf(options.server)}`, { createConnection: () => this.#socket });
+    this.#session = connectHttp2(http2Origin('http', options.server), { createConnection: () => this.#socket });
     this.#session.on('error', (error) => this.close(reasonOf(error)));
     this.#session.on('close', () => this.close('the server closed the connection'));
   }
