@@ -50,6 +50,14 @@ export const double = (value: number): Datum => ({ kind: 'double', value });
 
 export const unreadable = (reason: string): Datum => ({ kind: 'unreadable', reason });
 
+/** About the work of going through it once, without going into its members. */
+export function lengthOf(datum: Datum): number {
+  if (isCompound(datum)) return datum.members.length;
+  const value = is(datum, 'jdk') ? datum.value : is(datum, 'numeral') ? datum.text : datum;
+  if (typeof value === 'bigint') return value.toString(16).length >> 1;
+  return typeof value === 'string' ? value.length : 0;
+}
+
 /** More than the JVM's own limit on a class's fields would be a map. */
 const MAX_FIELDS = 65_535;
 

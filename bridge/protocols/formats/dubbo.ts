@@ -10,7 +10,7 @@ import { parseDescriptor } from '../../../shared/wire/descriptor.ts';
 import type { Steps } from '../../support/steps.ts';
 import { readCompacted } from './compacted-java.ts';
 import { compound, constantOf, type Datum, double, jdk, objectOf } from './datum.ts';
-import type { Input } from './input.ts';
+import { fail, type Input } from './input.ts';
 import { dateOf } from './jdk-text.ts';
 import type { Source } from './source.ts';
 
@@ -207,8 +207,4 @@ function typeOf(className: string, declared: AnyType): AnyType {
   // A collection class that is not the JDK's shows as one only by its place.
   const isLikePlace = place.kind === 'map' ? /map|open/ : /list|set|open/;
   return /list|set|map/.test(place.kind) && isLikePlace.test(named.shape.kind) ? declared : named;
-}
-
-function fail(reason: string): never {
-  throw new ValueError(reason);
 }

@@ -244,6 +244,29 @@ describe('bounds', () => {
     expect(() => read(frame, type)).toThrow(expect.objectContaining({ code: 'payload_too_large', mayHaveRun: true }));
   });
 
+  test('a result that passes the limit with its last value has run', () => {
+    // Four bytes in UTF-8, and six in Hessian.
+    expect(() => fromJson(`"${'🤣'.repeat(200)}"`, j.string, { limit: 1000 })).toThrow(
+      expect.objectContaining({ code: 'payload_too_large', mayHaveRun: true }),
+    );
+  });
+
+  test('JDK values that are each made of the same large part', () => {
+    const utf = (text) => text.length.toString(16).padStart(4, '0') + hex(text);
+    const vectorClass = `72${utf('java.util.Vector')}${'00'.repeat(8)}02000249${utf('elementCount')}5b${utf('elementData')}707870`;
+    const first = `73${vectorClass}${int32(10_000)}7571007e0000${int32(10_000)}${'70'.repeat(10_000)}`;
+    const vectors = (more) =>
+      nativeJava(OBJECTS, int32(1 + more), first, `7371007e0002${int32(10_000)}71007e0004`.repeat(more));
+    expect(read(vectors(1)).map(({ length }) => length)).toEqual([10_000, 10_000]);
+    expect(() => read(vectors(50))).toThrow('references expand too far');
+  });
+
+  test('a large object that is read as a date again and again', () => {
+    const dates = (more) => `[{${'"a":0,'.repeat(1000)}"time":5}${',{"$ref":"$[0]"}'.repeat(more)}]`;
+    expect(fromJson(dates(1), j.list(j.date), { limit: 10_000 })).toEqual([new Date(5), new Date(5)]);
+    expect(() => fromJson(dates(200), j.list(j.date), { limit: 10_000 })).toThrow('above the payload limit');
+  });
+
   test('the work is in steps, whose number grows as the input does', () => {
     const stepsFor = (count) => {
       const entries = Array.from(

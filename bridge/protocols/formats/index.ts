@@ -1,5 +1,5 @@
 // Replies in Dubbo's other serializations. All that the rest of the bridge knows of them is `formatOf`.
-import { at, toDubboError, ValueError } from '../../../shared/errors.ts';
+import { at, DubboError, toDubboError, ValueError } from '../../../shared/errors.ts';
 import { any } from '../../../shared/types/any.ts';
 import type { AnyType } from '../../../shared/types/java-type.ts';
 import { map } from '../../../shared/types/maps.ts';
@@ -101,6 +101,8 @@ function* translateResult(
     const body = yield* transcript.finish();
     return new (losses ? FrameWithLostClasses : Frame)(buildFrame(0, STATUS_OK, frame, (writer) => writer.raw(body)));
   } catch (error) {
-    throw toDubboError(at(`result (in ${serializationName(frame)})`, error), 'bad_response', true);
+    const failure = toDubboError(at(`result (in ${serializationName(frame)})`, error), 'bad_response');
+    // Whatever has failed, the method has run. The writer of Hessian serves requests too, and does not know that.
+    throw new DubboError(failure.code, failure.message, { cause: failure.cause, mayHaveRun: true });
   }
 }

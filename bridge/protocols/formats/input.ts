@@ -104,6 +104,11 @@ export class Input extends ScalarReader {
   }
 }
 
+/** `throw`, for where an expression must stand. */
+export function fail(reason: string): never {
+  throw new ValueError(reason);
+}
+
 export const tooDeep = (): ValueError => new ValueError(`values are nested more than ${MAX_DEPTH} deep`);
 
 export function magnitudeOf(bytes: Uint8Array): bigint {

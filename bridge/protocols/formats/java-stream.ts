@@ -3,7 +3,7 @@ import { ValueError } from '../../../shared/errors.ts';
 import { arrayWireName } from '../../../shared/types/arrays.ts';
 import { parseDescriptor } from '../../../shared/wire/descriptor.ts';
 import type { Steps } from '../../support/steps.ts';
-import { compound, constantOf, type Datum, double, objectOf } from './datum.ts';
+import { compound, constantOf, type Datum, double, lengthOf, objectOf } from './datum.ts';
 import { Input } from './input.ts';
 import { type Instance, meaningOf } from './java-classes.ts';
 import type { Source } from './source.ts';
@@ -15,6 +15,8 @@ export const FIRST_HANDLE = 0x7e_0000;
 export const HAS_WRITER = 1;
 const IS_EXTERNALIZABLE = 4;
 const MAX_ANCESTORS = 64;
+/** A JDK value is made of its parts, and references let any number of values have the same large part. */
+const MAX_EXPANSION = 4;
 
 export interface ClassLayout {
   readonly flags: number;
@@ -49,6 +51,8 @@ export class JavaSource implements Source {
   readonly #handles: (Datum | Lineage | undefined)[] = [];
   /** What is left of the raw bytes between two values. */
   #raw = new Input(new Uint8Array());
+  /** The length of all the objects that it has made. */
+  #made = 0;
 
   constructor(input: Input, dialect: Dialect) {
     if (input.rawInt32() >>> 0 !== 0xaced_0005) throw new ValueError('the data is not a Java stream');
@@ -97,12 +101,9 @@ export class JavaSource implements Source {
     if (!lineage) throw new ValueError('a value has no class');
     let value: Datum;
     if (tag === CLASS) value = this.#remember(objectOf('java.lang.Class', [['name', lineage.name]]));
-    else
-      value = yield* tag === OBJECT
-        ? this.#object(lineage)
-        : tag === ARRAY
-          ? this.#array(lineage)
-          : this.#constant(lineage);
+    else if (tag === OBJECT) value = yield* this.#object(lineage);
+    else if (tag === ARRAY) value = yield* this.#array(lineage);
+    else value = yield* this.#constant(lineage);
     input.leave();
     return value;
   }
@@ -197,6 +198,8 @@ export class JavaSource implements Source {
       instance.extras.set(owner, { raw: new Input(Buffer.concat(parts)), values });
     }
     const meaning = meaningOf(instance);
+    this.#made += lengthOf(meaning);
+    if (this.#made > MAX_EXPANSION * input.bytes.length) throw new ValueError('references expand too far');
     // Whatever inside it has referred to it sees the change.
     if (typeof meaning === 'object' && meaning !== null && 'kind' in meaning) return Object.assign(self, meaning);
     return (this.#handles[handle] = meaning);

@@ -8,7 +8,7 @@ import { builtInTypes } from '../../../shared/types/type-names.ts';
 import { parseDescriptor } from '../../../shared/wire/descriptor.ts';
 import type { Steps } from '../../support/steps.ts';
 import { type Compound, compound, constantOf, type Datum, double, jdk, unreadable } from './datum.ts';
-import { type Input, magnitudeOf } from './input.ts';
+import { fail, type Input, magnitudeOf } from './input.ts';
 import { dateOf, decimalOf, offsetAt } from './jdk-text.ts';
 import { Paths } from './paths.ts';
 import type { Source } from './source.ts';
@@ -210,8 +210,4 @@ function classNamed(name: string): string {
   return /(List|Set|Map|Hashtable|UUID|Date|Calendar|Locale|Currency)$/.test(simple)
     ? `java.util.${simple}`
     : `java.lang.${simple}`;
-}
-
-function fail(reason: string): never {
-  throw new ValueError(reason);
 }

@@ -98,9 +98,11 @@ export function asThrowable(sent: Map<string, Datum>, losses: Losses | undefined
 
 /** Java's own limit. */
 const MAX_FRAMES = 1024;
+/** Several times those of Java's frames. Any number of references may lead to one, and each reads it anew. */
+const MAX_FRAME_FIELDS = 32;
 
-function asFrame(frame: Compound): Datum {
-  const sent = fieldsOf(frame);
+function asFrame({ members }: Compound): Datum {
+  const sent = fieldsOf(compound('object', '', members.slice(0, 2 * MAX_FRAME_FIELDS)));
   sent.set('declaringClass', sent.get('declaringClass') ?? sent.get('className') ?? null);
   const names = ['declaringClass', 'methodName', 'fileName', 'lineNumber'];
   return objectOf(

@@ -1,12 +1,13 @@
 // Gives a scalar back the class that its format has lost. What does not fit its place stays as it is, for the decoder
 // to refuse by name.
-import { show, ValueError } from '../../../shared/errors.ts';
+import { show } from '../../../shared/errors.ts';
 import { toDate } from '../../../shared/types/iso.ts';
 import * as time from '../../../shared/types/java-time.ts';
 import { type AnyType, shapeOf, type ValueShape } from '../../../shared/types/java-type.ts';
 import { bigDecimal, bigInteger, uuid } from '../../../shared/types/jdk-values.ts';
 import { fitsLong } from '../../../shared/types/long.ts';
 import { type Compound, constantOf, type Datum, double, fieldsOf, is, isCompound, jdk, objectOf } from './datum.ts';
+import { fail } from './input.ts';
 import { dateOf, offsetAt, uuidText } from './jdk-text.ts';
 
 const INTEGER = /^-?\d{1,4096}$/;
@@ -108,8 +109,4 @@ function fromParts(whole: Compound, { wireClass, fields }: ValueShape): Datum {
     return value === undefined ? [] : [[name, restore(value, type, undefined)]];
   });
   return objectOf(wireClass, members);
-}
-
-function fail(reason: string): never {
-  throw new ValueError(reason);
 }

@@ -9,7 +9,7 @@ import { Container, type Layout, layoutNamed, type Value } from '../../rewrite/c
 import { emit } from '../../rewrite/emit.ts';
 import { valueOf } from '../../rewrite/parse.ts';
 import { STEP_SIZE, type Steps } from '../../support/steps.ts';
-import { type Compound, type Datum, fieldsOf, is, isCompound } from './datum.ts';
+import { type Compound, type Datum, fieldsOf, is, isCompound, lengthOf } from './datum.ts';
 import { tooDeep } from './input.ts';
 import { asThrowable, hasFrames, restoreCompound, restoreFields, shapeFor } from './restore-objects.ts';
 import { plainNumber, restore } from './restore-scalars.ts';
@@ -63,15 +63,15 @@ export class Transcript {
     const { losses, timeZone, limit } = this.#options;
     if (depth > MAX_DEPTH) throw tooDeep();
     if (++this.#work > COSTLY * limit || this.#size + this.#scalars.length > limit)
-      throw new DubboError('payload_too_large', 'in Hessian, the result is above the payload limit', {
-        mayHaveRun: true,
-      });
+      throw new DubboError('payload_too_large', 'in Hessian, the result is above the payload limit');
     if (this.#work > this.#stepEnd) {
       this.#stepEnd = this.#work + STEP_SIZE;
       yield;
     }
     if (is(given, 'view')) return yield* this.#value(given.of, type, depth + 1);
     const datum = losses ? restore(given, type, timeZone) : given;
+    // What is restored is read anew at each reference to it.
+    if (datum !== given) this.#work += lengthOf(given);
     if (!isCompound(datum)) return this.#scalar(datum);
     this.#size++;
     const place = shapeOf(type);
