@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { type ServiceId, serviceId } from '../../shared/service.ts';
 import type { LongAs } from '../generate/print-type-uses.ts';
 import type { ProviderTlsOptions } from '../protocols/tls.ts';
+import { countOf } from '../support/count-of.ts';
 import { usageError } from './exit.ts';
 import { collect, type ProviderTlsFlags, withProviderTlsFlags } from './flags.ts';
 
@@ -79,7 +80,7 @@ async function run(sources: string[], flags: Flags): Promise<void> {
     throw new Error(`${namesOf(stale)} ${stale.length > 1 ? 'are' : 'is'} stale; run this again without --check`);
   for (const file of stale) await writeGenerated(file.path, file.text);
   const outcome = stale.length ? 'wrote' : check ? 'checked' : 'kept';
-  console.error(`${outcome} ${namesOf(files)}: ${count(services, 'service')}, ${count(types, 'type')}`);
+  console.error(`${outcome} ${namesOf(files)}: ${countOf(services, 'service')}, ${countOf(types, 'type')}`);
 }
 
 async function servicesAt(address: string, providerTls: ProviderTlsOptions | undefined): Promise<ServiceId[]> {
@@ -94,5 +95,3 @@ async function servicesAt(address: string, providerTls: ProviderTlsOptions | und
     .filter(({ service }) => !/(^|\/)org\.apache\.dubbo\.(metadata|metrics)\./.test(service))
     .map(({ service }) => serviceId(service));
 }
-
-const count = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? '' : 's'}`;

@@ -1,10 +1,11 @@
 // What a new instance's fields hold, found by running its constructor as far as that deals in constants.
+
 import { collectionKind } from '../../shared/types/collection-classes.ts';
 import type { Instruction, Literal } from './bytecode.ts';
 import type { MemberRef } from './class-file-input.ts';
-import { erasure, type MethodBody } from './declarations.ts';
+import type { MethodBody } from './declarations.ts';
 import type { Hierarchy } from './hierarchy.ts';
-import { SignatureParser } from './signature.ts';
+import { parametersOf } from './signature.ts';
 
 /** An `argument` is what the constructor's caller gave, or was made from that. It is no initialiser. */
 export type Initial =
@@ -26,8 +27,6 @@ const COLLECTION_FACTORY =
   /^(java\.util\.|com\.google\.common\.collect\.|kotlin\.collections\.).*#(empty\w+|of|new\w+|\w+Of)$/;
 
 const NULL_CHECK = /^(java\.util\.Objects#requireNonNull|kotlin\.jvm\.internal\.Intrinsics#check\w*Null\w*)$/;
-
-const parametersOf = (descriptor: string): string[] => new SignatureParser(descriptor).method().parameters.map(erasure);
 
 /** Kotlin's constructor for default arguments ends with a mask of those that are left out, and a marker. */
 const KOTLIN_DEFAULTS = /ILkotlin\/jvm\/internal\/DefaultConstructorMarker;\)V$/;

@@ -1,10 +1,9 @@
 // Where class files keep the names of parameters.
+
 import type { ClassInput, Member } from './class-file-input.ts';
 import { type ClassRef, classRef, erasure, type JavaMethod } from './declarations.ts';
 import type { Hierarchy } from './hierarchy.ts';
-import { SignatureParser } from './signature.ts';
-
-const parametersOf = (descriptor: string): string[] => new SignatureParser(descriptor).method().parameters.map(erasure);
+import { parametersOf } from './signature.ts';
 
 /** Those that `javac -parameters` writes. */
 export function declaredNames({ attributes }: Member, count: number, pool: ClassInput): string[] | undefined {

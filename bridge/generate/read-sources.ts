@@ -1,6 +1,7 @@
 // Each kind of source that the user can name.
 import { DubboError } from '../../shared/errors.ts';
 import type { ServiceId } from '../../shared/service.ts';
+import { isProviderAddress } from '../router/fixed-directory.ts';
 import type { Warn } from './declarations.ts';
 import type { Include } from './include.ts';
 import { type Jar, readJar } from './jar.ts';
@@ -21,7 +22,6 @@ export interface Sources {
 }
 
 const isAddress = (source: string): boolean => /^[a-z][\w+.-]+:\/\//i.test(source);
-const isProvider = (source: string): boolean => /^(dubbo|tri):\/\//i.test(source);
 
 export async function readSources(
   sources: readonly string[],
@@ -29,7 +29,7 @@ export async function readSources(
   warn: Warn,
   { metadataCenter, providerTls, askProvider }: SourceOptions,
 ): Promise<Sources> {
-  if (askProvider ? sources.every(isProvider) : sources.some(isProvider)) {
+  if (askProvider ? sources.every(isProviderAddress) : sources.some(isProviderAddress)) {
     const cure = askProvider ? 'name its API jar beside it, or its registry' : 'name its API jar or its registry';
     throw new DubboError('invalid_argument', `a provider does not tell its types: ${cure}`);
   }
@@ -37,7 +37,7 @@ export async function readSources(
   const named = new Map<string, Jar>();
   const coordinates: string[] = [];
   for (const source of sources) {
-    if (isProvider(source)) read.running.push(...(await askProvider!(source)));
+    if (isProviderAddress(source)) read.running.push(...(await askProvider!(source)));
     else if (isAddress(source)) {
       const { readRegistry } = await import('./registry.ts');
       read.registries.push(await readRegistry(source, include.covers, warn, { metadataCenter, providerTls }));

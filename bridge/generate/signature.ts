@@ -1,5 +1,5 @@
 // Generic signatures (JVM specification, 4.7.9.1). Descriptors are a subset of their grammar.
-import { type ClassRef, classRef, OBJECT, type TypeParameter, type TypeRef } from './declarations.ts';
+import { type ClassRef, classRef, erasure, OBJECT, type TypeParameter, type TypeRef } from './declarations.ts';
 
 const PRIMITIVES: Readonly<Record<string, string>> = {
   Z: 'boolean',
@@ -93,3 +93,7 @@ export class SignatureParser {
     throw new Error('it has a malformed signature');
   }
 }
+
+/** The classes of the parameters in a method's descriptor. */
+export const parametersOf = (descriptor: string): string[] =>
+  new SignatureParser(descriptor).method().parameters.map(erasure);

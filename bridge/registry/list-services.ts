@@ -19,8 +19,9 @@ import {
 import { BadEntryLog } from './bad-entry-log.ts';
 import { type CentreOptions, closeCentres, parseCentres } from './centres.ts';
 import { discover } from './discover.ts';
-import { CLOUD_METADATA_SERVICE, METADATA_SERVICE } from './metadata.ts';
+import { CLOUD_METADATA_SERVICE } from './metadata.ts';
 import { connectAnd } from './open-registry.ts';
+import { METADATA_SERVICE } from './provider-services.ts';
 import { isRefusal } from './registry.ts';
 import { commaList, serviceOf } from './url.ts';
 import { type Read, readOnce } from './watchable-fact.ts';

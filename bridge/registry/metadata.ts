@@ -1,18 +1,15 @@
 // Learns which services an application exports, from one of its processes or from the copy in the registry.
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
-import { createClient } from '../../client/node.ts';
 import type { Protocol } from '../protocols/connection.ts';
 import type { ProviderTlsOptions } from '../protocols/tls.ts';
-import { FixedDirectory } from '../router/fixed-directory.ts';
-import { Router } from '../router/router.ts';
-import { silentLogger } from '../support/logger.ts';
 import { reasonOf } from './bad-entry-log.ts';
 import type { Centres } from './centres.ts';
+import { clientAt } from './client-at.ts';
 import { type Member, withoutNulls } from './instance.ts';
+import { METADATA_SERVICE } from './provider-services.ts';
 import { type DubboUrl, parseUrl } from './url.ts';
 
-export const METADATA_SERVICE = 'org.apache.dubbo.metadata.MetadataService';
 export const CLOUD_METADATA_SERVICE = 'com.alibaba.cloud.dubbo.service.DubboMetadataService';
 
 const TIMEOUT = 5000;
@@ -87,14 +84,10 @@ async function ask(member: Member, protocol: Protocol, port: number, context: Me
   const path = isSpringCloud ? CLOUD_METADATA_SERVICE : METADATA_SERVICE;
   const variant = { group: application, version: '1.0.0' };
   const parameters = { ...variant, ...member.metadataService.parameters };
-  const transport = new Router(new FixedDirectory([{ protocol, host, port, path, parameters }]), {
-    application: context.application,
-    providerTls: context.providerTls,
-    logger: silentLogger,
-    abandonedFor: 0,
-    listenerConnections: 0,
-  });
-  const client = createClient({ transport });
+  const client = clientAt(
+    { protocol, host, port, path, parameters },
+    { application: context.application, providerTls: context.providerTls },
+  );
   const call = (method: string, ...args: string[]): Promise<unknown> =>
     client.invoke(
       {

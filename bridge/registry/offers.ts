@@ -1,14 +1,12 @@
 // What is on offer at the addresses that a bridge or a command was given: services, with their versions and groups.
-import { createClient } from '../../client/node.ts';
 import type { Offer } from '../../shared/description.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { serviceId, serviceKey } from '../../shared/service.ts';
-import { type Address, FixedDirectory } from '../router/fixed-directory.ts';
+import { type Address, interfaceAt } from '../router/fixed-directory.ts';
 import type { RoutingOptions } from '../router/options.ts';
-import { Router } from '../router/router.ts';
 import { groupBy } from '../support/group-by.ts';
 import { addressOf } from '../support/ip-addresses.ts';
-import { silentLogger } from '../support/logger.ts';
+import { clientAt } from './client-at.ts';
 import { listServices } from './list-services.ts';
 import { askProvider } from './provider-services.ts';
 
@@ -36,22 +34,15 @@ export async function listOffers(
   }));
 }
 
-const nameAt = ({ path, parameters }: Address): string => parameters.interface ?? path;
-
 /** An address that names a service, a version or a group serves that alone. */
 async function offersAt(address: Address, options: RoutingOptions): Promise<Offer[]> {
   const { version: _version, group: _group, interface: _name, ...parameters } = address.parameters;
-  const transport = new Router(new FixedDirectory([{ ...address, path: '', parameters }]), {
-    ...options,
-    logger: silentLogger,
-    abandonedFor: 0,
-    listenerConnections: 0,
-  });
-  const exported = await askProvider(createClient({ transport }), ASK_TIMEOUT);
+  const exported = await askProvider(clientAt({ ...address, path: '', parameters }, options), ASK_TIMEOUT);
   return exported
     .map(({ service, methods }) => ({ ...serviceId(service), methods, count: 1, providers: [addressOf(address)] }))
     .filter(
-      (it) => serviceKey(it) === serviceKey(serviceId(nameAt(address) || it.name, { ...it, ...address.parameters })),
+      (it) =>
+        serviceKey(it) === serviceKey(serviceId(interfaceAt(address) || it.name, { ...it, ...address.parameters })),
     );
 }
 
@@ -59,6 +50,6 @@ async function offersAt(address: Address, options: RoutingOptions): Promise<Offe
 async function offersIn(registry: string, addresses: readonly Address[], options: RoutingOptions): Promise<Offer[]> {
   const { configCenter, metadataCenter, providerTls, logger } = options;
   return (await listServices(registry, { configCenter, metadataCenter, providerTls, logger }))
-    .filter(({ name }) => !addresses.some((address) => nameAt(address) === name))
+    .filter(({ name }) => !addresses.some((address) => interfaceAt(address) === name))
     .map((it) => ({ ...it, count: it.providers.length }));
 }

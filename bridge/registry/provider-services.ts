@@ -5,7 +5,7 @@ import type { Client } from '../../client/client.ts';
 import { DubboError, messageOf } from '../../shared/errors.ts';
 import { serviceId, serviceKey } from '../../shared/service.ts';
 
-const METADATA_SERVICE = 'org.apache.dubbo.metadata.MetadataService';
+export const METADATA_SERVICE = 'org.apache.dubbo.metadata.MetadataService';
 
 interface Exported {
   readonly service: string;

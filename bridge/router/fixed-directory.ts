@@ -52,6 +52,9 @@ export function parseAddress(text: string): Address {
   return { protocol, host: (ipv6 ?? name)!, port, path, parameters };
 }
 
+/** The one interface that an address serves; empty if it serves all. */
+export const interfaceAt = ({ path, parameters }: Address): string => parameters.interface ?? path;
+
 export function endpointAt({ protocol, host, port, path, parameters }: Address, service: ServiceId): Endpoint {
   const isListed = path !== '' && 'version' in parameters && 'group' in parameters;
   return { protocol, host, port, path: path || service.name, service, isListed, parameters: {}, overrides: parameters };
@@ -80,7 +83,7 @@ export class FixedDirectory implements Directory {
   }
 
   watch(service: ServiceId, onListing: (listing: Listing) => void): () => void {
-    const named = this.#addresses.filter(({ path, parameters }) => (parameters.interface ?? path) === service.name);
+    const named = this.#addresses.filter((address) => interfaceAt(address) === service.name);
     if (!named.length && this.#fallback) return this.#fallback.watch(service, onListing);
     const candidates = named.length ? named : this.#addresses.filter(({ path }) => !path);
     // An address that gives a version or a group serves that one alone.

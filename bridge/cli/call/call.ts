@@ -6,6 +6,7 @@ import { type ServiceDefinition, type ServiceId, serviceId, serviceKey } from '.
 import { any, typeNamed } from '../../../shared/types/any.ts';
 import { type AnyType, isRecord } from '../../../shared/types/java-type.ts';
 import { builtInTypes } from '../../../shared/types/type-names.ts';
+import { countOf } from '../../support/count-of.ts';
 import { onlyFit, variantsIn } from '../../support/variants.ts';
 import { expandVariables } from '../config/variables.ts';
 import { note, usageError } from '../exit.ts';
@@ -126,8 +127,7 @@ function genericCall({ name: service, ...variant }: ServiceId, signature: Signat
 }
 
 function checkCount(method: string, count: number, words: readonly string[]): void {
-  if (count !== words.length)
-    throw usageError(`${method} takes ${count} argument${count === 1 ? '' : 's'}, not ${words.length}`);
+  if (count !== words.length) throw usageError(`${method} takes ${countOf(count, 'argument')}, not ${words.length}`);
 }
 
 function parseType(name: string): AnyType {

@@ -1,4 +1,5 @@
 // Methods as people write them: `find`, or `find(List<Long>, com.example.Query)`. The console uses this file too.
+
 import { DubboError, show } from '../../../shared/errors.ts';
 import type { ServiceDefinition } from '../../../shared/service.ts';
 import { isJavaName } from '../../../shared/types/checks.ts';
@@ -6,6 +7,7 @@ import { collectionKind } from '../../../shared/types/collection-classes.ts';
 import { type AnyType, shapeOf } from '../../../shared/types/java-type.ts';
 import type { MethodDefinition } from '../../../shared/types/methods.ts';
 import { builtInTypes } from '../../../shared/types/type-names.ts';
+import { countOf } from '../../support/count-of.ts';
 
 export interface Signature {
   readonly name: string;
@@ -87,7 +89,7 @@ export function findMethod({ name: service, methods }: ServiceDefinition, wanted
     .join(', ');
   if (fitting.length)
     throw new DubboError('invalid_argument', `${service}.${wanted.name} is ambiguous; write one of ${overloads}`);
-  const given = types ? `(${types.join(', ')})` : `${count} argument${count === 1 ? '' : 's'}`;
+  const given = types ? `(${types.join(', ')})` : countOf(count, 'argument');
   throw new DubboError(
     types ? 'not_found' : 'invalid_argument',
     `${service}.${wanted.name} does not take ${given}; there is ${overloads}`,

@@ -9,6 +9,7 @@ import { SOCKET_PATH } from '../../../shared/wire/socket-protocol.ts';
 import type { CentreOptions } from '../../registry/centres.ts';
 import type { CatalogOptions } from '../../registry/list-services.ts';
 import { askProvider } from '../../registry/provider-services.ts';
+import { isProviderAddress } from '../../router/fixed-directory.ts';
 import { redactSecrets, silentLogger } from '../../support/logger.ts';
 import { mayBeWrongVariant, withVariants } from '../../support/variants.ts';
 import { readText } from '../config/read-text.ts';
@@ -62,7 +63,7 @@ export function readTarget(
       `${show(redactSecrets(text))} is not like ws://host:8080/dubbo, dubbo://host:20880 or zookeeper://host:2181`,
     );
   }
-  const kind = /^(ws|http)s?$/.test(scheme) ? 'bridge' : /^(dubbo|tri)$/.test(scheme) ? 'provider' : 'registry';
+  const kind = /^(ws|http)s?$/.test(scheme) ? 'bridge' : isProviderAddress(address) ? 'provider' : 'registry';
   if (kind !== 'registry' && (flags.configCenter || (flags.metadataCenter && !flags.api)))
     throw usageError('--config-center and --metadata-center are for a registry');
   if (kind !== 'bridge' && flags.tokenFile)

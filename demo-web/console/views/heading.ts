@@ -1,7 +1,8 @@
+import { countOf } from '../../../bridge/support/count-of.ts';
 import type { Offer } from '../../../shared/description.ts';
 import { serviceKey } from '../../../shared/service.ts';
 import { type Child, h } from '../dom.ts';
-import { count, typeLabel } from '../format.ts';
+import { typeLabel } from '../format.ts';
 import { parameterName } from './arguments.ts';
 import type { Selection } from './services.ts';
 
@@ -30,6 +31,6 @@ export function headingOf(selection: Selection): Child[] {
 export function providersOf(offer: Offer | undefined): Child[] {
   if (!offer) return [h('span', 'badge bad', 'no provider')];
   const { applications = [], providers = [] } = offer;
-  const title = count(offer.count, 'provider') + (applications.length ? ` in ${applications.join(', ')}` : '');
+  const title = countOf(offer.count, 'provider') + (applications.length ? ` in ${applications.join(', ')}` : '');
   return [h('span', 'badge good', title), h('ul', {}, ...providers.map((address) => h('li', {}, address)))];
 }

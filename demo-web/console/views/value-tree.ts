@@ -1,5 +1,6 @@
+import { countOf } from '../../../bridge/support/count-of.ts';
 import { button, h } from '../dom.ts';
-import { count, simpleName } from '../format.ts';
+import { simpleName } from '../format.ts';
 import { javaTypeOf, membersOf, scalarOf, type TypedValue } from '../values/typed-value.ts';
 
 /** A result can have millions of parts, so they are drawn this many at a time, and only once they are opened. */
@@ -25,7 +26,7 @@ export function valueTree(label: string, root: TypedValue, rows = 60): HTMLEleme
     const summary = h(
       'span',
       members.length ? 'null folded' : 'null',
-      count(members.length, isList ? 'item' : 'field'),
+      countOf(members.length, isList ? 'item' : 'field'),
     );
     const details = h('details', {}, h('summary', 'row', ...cells(summary)), body);
     const line = [...within, typed.value];

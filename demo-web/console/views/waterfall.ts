@@ -1,6 +1,7 @@
+import { countOf } from '../../../bridge/support/count-of.ts';
 import { formatId } from '../../../shared/wire/frame.ts';
 import { button, fill, h, panel, walkWithArrows } from '../dom.ts';
-import { clock, count, duration, size } from '../format.ts';
+import { clock, duration, size } from '../format.ts';
 import type { Burst, Exchange, Traffic } from '../traffic.ts';
 
 export interface WaterfallView {
@@ -27,7 +28,7 @@ export function waterfallView(traffic: Traffic, onPick: (exchange: Exchange) => 
     const span = Math.max(...exchanges.map(endOf)) - start || 1;
     const group = groups.get(burst) ?? h('div', 'burst', h('h3'));
     groups.set(burst, group);
-    const summary = `${clock(burst.time)} · ${count(exchanges.length, 'call')}`;
+    const summary = `${clock(burst.time)} · ${countOf(exchanges.length, 'call')}`;
     fill(
       group.firstElementChild!,
       h('span', {}, summary),
