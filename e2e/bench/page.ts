@@ -2,7 +2,9 @@
 import { createClient, type ServiceProxy } from '../../client/index.ts';
 import { type CodecCase, codecs, codecWork, meetOtherClasses } from './codec-cases.ts';
 import { type Load, runLoad, type Timing, timeLoop } from './load.ts';
-import { Bench, checks } from './workloads.ts';
+import { Bench, workloads } from './workloads.ts';
+
+const { check } = workloads['get 15 rows'];
 
 meetOtherClasses();
 let service: ServiceProxy<typeof Bench.methods> | undefined;
@@ -13,11 +15,11 @@ export const bench = {
 
   socket(port: number, load: Load): Promise<Timing> {
     service ??= createClient({ url: `ws://127.0.0.1:${port}/dubbo` }).service(Bench);
-    return runLoad(load, () => service!.getRows(15), checks.getRows);
+    return runLoad(load, () => service!.getRows(15), check);
   },
 
   fetch: (load: Load): Promise<Timing> =>
-    runLoad(load, async () => (await fetch('/getRows', { method: 'POST', body: '[15]' })).json(), checks.getRows),
+    runLoad(load, async () => (await fetch('/getRows', { method: 'POST', body: '[15]' })).json(), check),
 };
 
 Object.assign(globalThis, { bench });

@@ -34,7 +34,7 @@ export function serveCommands<C extends Commands>(commands: C): C {
   return commands;
 }
 
-/** Starts the compiled form of `workers/<name>.ts`. It takes one command at a time. */
+/** Starts the compiled form of `workers/<name>.ts`. It takes one command at a time, and has Node's default flags. */
 export function startWorker<C extends Commands>(
   name: string,
   env: NodeJS.ProcessEnv = {},
@@ -43,7 +43,7 @@ export function startWorker<C extends Commands>(
   const file = fileURLToPath(new URL(`../.cache/bench/e2e/bench/workers/${name}.js`, import.meta.url));
   const peers = fileURLToPath(new URL('peers/package.json', import.meta.url));
   const child = fork(file, {
-    execArgv: ['--expose-gc', ...nodeFlags, ...(process.env.BENCH_NODE_OPTIONS?.split(' ') ?? [])],
+    execArgv: [...nodeFlags, ...(process.env.BENCH_NODE_OPTIONS?.split(' ') ?? [])],
     env: { ...process.env, NODE_ENV: 'production', BENCH_PEERS: peers, ...env },
     serialization: 'advanced',
   });

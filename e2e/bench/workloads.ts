@@ -42,29 +42,11 @@ export const makeRow = (index: number): Row => ({
   months: Array.from({ length: 12 }, (_, month) => 100 * (month + 1) + index),
 });
 
-export const rows = Array.from({ length: 100 }, (_, index) => makeRow(index));
+export const rows = Array.from({ length: 2000 }, (_, index) => makeRow(index));
 const TEXT = 'Hello, world';
 export const LARGE = 500 * 1024;
 
 export type Method = keyof typeof Bench.methods;
-
-export const labels: Record<Method, string> = {
-  echo: 'a short string',
-  sendRow: 'send a row',
-  getRows: 'get 15 rows',
-  sendBytes: 'send 500 KB',
-  getBytes: 'get 500 KB',
-};
-
-export const argumentsOf: Record<Method, unknown[]> = {
-  echo: [TEXT],
-  sendRow: [rows[0]],
-  getRows: [15],
-  sendBytes: [Uint8Array.from({ length: LARGE }, (_, i) => i)],
-  getBytes: [],
-};
-
-export const inFlightFor = (method: Method): number => (method.endsWith('Bytes') ? 4 : 64);
 
 /** Looks at one field of each kind. The contenders differ in what a long or a date comes out as. */
 export function areRows(value: unknown, count: number): boolean {
@@ -80,15 +62,30 @@ export function areRows(value: unknown, count: number): boolean {
   return Number(found[0]!.id) === 1e12;
 }
 
-/** Run on every result, so it must cost little beside the call. */
-export const checks: Record<Method, (result: unknown) => boolean> = {
-  echo: (result) => result === TEXT,
-  sendRow: (result) => Number(result) === 1e12,
-  getRows: (result) => areRows(result, 15),
-  sendBytes: (result) => result === LARGE,
-  getBytes(result) {
-    const bytes = result as Uint8Array;
-    for (let i = 0; i < LARGE; i += 4099) if (bytes[i] !== (i & 0xff)) return false;
-    return bytes.length === LARGE;
-  },
-};
+function areBytes(result: unknown): boolean {
+  const bytes = result as Uint8Array;
+  for (let i = 0; i < LARGE; i += 4099) if (bytes[i] !== (i & 0xff)) return false;
+  return bytes.length === LARGE;
+}
+
+interface Call {
+  readonly method: Method;
+  readonly args: unknown[];
+  readonly inFlight: number;
+  /** Run on every result, so it must cost little beside the call. */
+  readonly check: (result: unknown) => boolean;
+}
+
+const counting = Uint8Array.from({ length: LARGE }, (_, i) => i);
+
+// biome-ignore format: a table
+export const workloads = {
+  'a short string': { method: 'echo', args: [TEXT], inFlight: 64, check: (result) => result === TEXT },
+  'send a row': { method: 'sendRow', args: [rows[0]], inFlight: 64, check: (result) => Number(result) === 1e12 },
+  'get 15 rows': { method: 'getRows', args: [15], inFlight: 64, check: (result) => areRows(result, 15) },
+  'get 2,000 rows': { method: 'getRows', args: [2000], inFlight: 4, check: (result) => areRows(result, 2000) },
+  'send 500 KB': { method: 'sendBytes', args: [counting], inFlight: 4, check: (result) => result === LARGE },
+  'get 500 KB': { method: 'getBytes', args: [], inFlight: 4, check: areBytes },
+} satisfies Record<string, Call>;
+
+export type Workload = keyof typeof workloads;

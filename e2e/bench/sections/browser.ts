@@ -1,63 +1,83 @@
 import { fileURLToPath } from 'node:url';
+import type { Page } from 'playwright-core';
 import { rolldown } from 'rolldown';
 import { launchChromium } from '../../support/chromium.ts';
 import type { bench as pageBench } from '../page.ts';
-import { type Comparison, inTurns, middle, type Plan, pluck, printTable, ratio } from '../report.ts';
+import {
+  type Comparison,
+  inFreshProcesses,
+  inTurns,
+  middle,
+  type Plan,
+  printTable,
+  type Results,
+  ratio,
+} from '../report.ts';
 import { startWorker } from '../worker.ts';
 import type { commands } from '../workers/middle.ts';
 import { caseLabel, codecCases } from './codec.ts';
 
 declare const bench: typeof pageBench;
 
-export async function browser({ providerPort, rounds, seconds }: Plan): Promise<Comparison[]> {
-  using bridge = startWorker<typeof commands>('middle');
-  using http = startWorker<typeof commands>('middle');
-  const bridgePort = await bridge.listen('bridge', providerPort);
-  const httpPort = await http.listen('http', providerPort);
+export async function browser(plan: Plan): Promise<Comparison[]> {
   const bundle = await rolldown({
     input: fileURLToPath(new URL('../page.ts', import.meta.url)),
     platform: 'browser',
     logLevel: 'silent',
   });
   const { output } = await bundle.generate({ format: 'iife', minify: true });
-
-  const chromium = await launchChromium();
-  try {
-    const page = await chromium.newPage();
-    // The gateway's own origin, so that `fetch` needs no preflight.
-    await page.goto(`http://127.0.0.1:${httpPort}/`);
-    await page.addScriptTag({ content: output[0].code });
-
-    const codecRows: string[][] = [];
-    for (const which of codecCases) {
-      const turn = (name: 'typed' | 'json') => () =>
-        page.evaluate((args) => bench.codec(...args), [name, which, seconds / 4] as const);
-      const { typed, json } = await inTurns(rounds, { typed: turn('typed'), json: turn('json') });
-      codecRows.push([caseLabel(which), middle(typed), middle(json), ratio(json, typed)]);
-    }
-    printTable(
-      `The codec in Chromium ${chromium.version()}, µs per operation`,
-      ['', 'Typed', 'JSON', 'Our rate over theirs'],
-      codecRows,
-    );
-
-    const callRows: string[][] = [];
-    for (const inFlight of [1, 64]) {
-      const load = { inFlight, seconds };
-      const calls = await inTurns(rounds, {
-        ours: () => page.evaluate((args) => bench.socket(...args), [bridgePort, load] as const),
-        json: () => page.evaluate((it) => bench.fetch(it), load),
-      });
-      const [ours, json] = [pluck(calls.ours, 'perSecond'), pluck(calls.json, 'perSecond')];
-      callRows.push([`${inFlight}`, middle(ours), middle(json), ratio(ours, json)]);
-    }
-    printTable(
-      'Getting 15 rows in Chromium, calls/s',
-      ['In flight', 'dubbo-ws', '`fetch` and the HTTP gateway', 'Our rate over theirs'],
-      callRows,
-    );
-  } finally {
-    await chromium.close();
-  }
+  let version = '';
+  const results = await inFreshProcesses(plan, async () => {
+    await using chromium = await launchChromium();
+    version = chromium.version();
+    return await measure(plan, await chromium.newPage(), output[0].code);
+  });
+  const rowsOf = (isCalls: boolean): string[][] =>
+    Object.entries(results)
+      .filter(([label]) => label.endsWith('in flight') === isCalls)
+      .map(([label, { ours = [], json = [] }]) => [
+        label,
+        middle(ours),
+        middle(json),
+        isCalls ? ratio(ours, json) : ratio(json, ours),
+      ]);
+  printTable(
+    `The codec in Chromium ${version}, µs per operation`,
+    ['', 'Typed', 'JSON', 'Our rate over theirs'],
+    rowsOf(false),
+  );
+  printTable(
+    'Getting 15 rows in Chromium, calls/s',
+    ['', 'dubbo-ws', '`fetch` and the HTTP gateway', 'Our rate over theirs'],
+    rowsOf(true),
+  );
   return [];
+}
+
+async function measure(
+  { providerPort, rounds, seconds, includes }: Plan,
+  page: Page,
+  script: string,
+): Promise<Results<number>> {
+  using bridge = startWorker<typeof commands>('middle');
+  using http = startWorker<typeof commands>('middle');
+  const bridgePort = await bridge.listen('bridge', providerPort);
+  // The gateway's own origin, so that `fetch` needs no preflight.
+  await page.goto(`http://127.0.0.1:${await http.listen('HTTP gateway', providerPort)}/`);
+  await page.addScriptTag({ content: script });
+
+  const results: Results<number> = {};
+  for (const which of codecCases.filter((it) => includes(caseLabel(it)))) {
+    const turn = (name: 'typed' | 'json') => () =>
+      page.evaluate((args) => bench.codec(...args), [name, which, seconds / 4] as const);
+    results[caseLabel(which)] = await inTurns(rounds, { ours: turn('typed'), json: turn('json') });
+  }
+  for (const inFlight of [1, 64].filter((it) => includes(`${it} in flight`))) {
+    const load = { inFlight, seconds };
+    results[`${inFlight} in flight`] = await inTurns(rounds, {
+      ours: async () => (await page.evaluate((args) => bench.socket(...args), [bridgePort, load] as const)).perSecond,
+      json: async () => (await page.evaluate((it) => bench.fetch(it), load)).perSecond,
+    });
+  }
+  return results;
 }

@@ -1,5 +1,16 @@
 import type { CodecCase } from '../codec-cases.ts';
-import { type Comparison, inTurns, median, middle, type Plan, printTable, ratio, ratios } from '../report.ts';
+import {
+  type Comparison,
+  inFreshProcesses,
+  inTurns,
+  median,
+  middle,
+  type Plan,
+  printTable,
+  type Results,
+  ratio,
+  ratios,
+} from '../report.ts';
 import { startWorker } from '../worker.ts';
 import type { commands } from '../workers/codec.ts';
 
@@ -10,21 +21,28 @@ export const codecCases: CodecCase[] = (['encode', 'decode'] as const).flatMap((
 export const caseLabel = ({ direction, count }: CodecCase): string =>
   `${direction} ${count} row${count > 1 ? 's' : ''}`;
 
-export async function codec({ rounds, seconds }: Plan): Promise<Comparison[]> {
-  using worker = startWorker<typeof commands>('codec');
+export async function codec(plan: Plan): Promise<Comparison[]> {
+  const results = await inFreshProcesses(plan, async () => {
+    using worker = startWorker<typeof commands>('codec');
+    const times: Results<number> = {};
+    for (const which of codecCases.filter((it) => plan.includes(caseLabel(it)))) {
+      const turn = (name: Parameters<typeof worker.time>[0]) => () => worker.time(name, which, plan.seconds / 4);
+      times[caseLabel(which)] = await inTurns(plan.rounds, {
+        typed: turn('typed'),
+        untyped: turn('untyped'),
+        hessian: turn('hessian'),
+        compiling: turn('compilingHessian'),
+        json: turn('json'),
+      });
+    }
+    return times;
+  });
   const times: string[][] = [];
   const rates: string[][] = [];
   const comparisons: Comparison[] = [];
-  for (const which of codecCases) {
-    const turn = (name: Parameters<typeof worker.time>[0]) => () => worker.time(name, which, seconds / 4);
-    const { typed, untyped, hessian, compiling, json } = await inTurns(rounds, {
-      typed: turn('typed'),
-      untyped: turn('untyped'),
-      hessian: turn('hessian'),
-      compiling: turn('compilingHessian'),
-      json: turn('json'),
-    });
-    const label = caseLabel(which);
+  for (const [label, { typed = [], untyped = [], hessian = [], compiling = [], json = [] }] of Object.entries(
+    results,
+  )) {
     times.push([label, ...[typed, untyped, hessian, compiling, json].map(middle)]);
     rates.push([
       label,

@@ -1,63 +1,65 @@
 import { type Caller, startJavaCaller } from '../java-caller.ts';
 import {
-  COST_COLUMNS,
   type Comparison,
   type Cost,
-  costCells,
   costOf,
-  figure,
+  inFreshProcesses,
   inTurns,
-  median,
   type Plan,
-  pluck,
-  printTable,
-  ratio,
-  ratios,
+  printCosts,
+  type Results,
 } from '../report.ts';
 import { startWorker } from '../worker.ts';
-import type { commands } from '../workers/caller.ts';
-import { inFlightFor, LARGE, labels, type Method } from '../workloads.ts';
+import type { commands, Library } from '../workers/caller.ts';
+import type { Workload } from '../workloads.ts';
 
-export async function direct({ providerPort, rounds, seconds }: Plan): Promise<Comparison[]> {
-  using ours = startWorker<typeof commands>('caller');
-  using dubbo2 = startWorker<typeof commands>('caller');
-  using sofa = startWorker<typeof commands>('caller');
-  using java = await startJavaCaller(providerPort);
-  await ours.connect('dubbo-ws', providerPort);
-  await dubbo2.connect('dubbo2.js', providerPort);
-  await sofa.connect('sofa-rpc-node', providerPort);
+const JAVA = 'Java 3.3';
+/** A JVM needs far longer than the rounds give it, and twice this for its first case. In seconds. */
+const JAVA_WARM_UP = 6;
 
-  const table: string[][] = [];
-  const carried: string[][] = [];
-  const comparisons: Comparison[] = [];
-  for (const method of Object.keys(labels) as Method[]) {
-    const load = { inFlight: inFlightFor(method), seconds };
-    const turn = (caller: Caller) => () => costOf(caller, () => caller.run(method, load));
-    // The JVMs need longer than the rounds give them.
-    await java.run(method, { ...load, seconds: 20 * seconds });
+type Peers = Partial<Record<Workload, readonly (Library | typeof JAVA)[]>>;
+
+export const direct = (plan: Plan): Promise<Comparison[]> =>
+  compare('direct()', plan, 'dubbo', plan.providerPort, {
+    'a short string': ['dubbo2.js', JAVA],
+    'send a row': ['dubbo2.js'],
+    'get 15 rows': ['dubbo2.js', 'sofa-rpc-node', JAVA],
+    'get 2,000 rows': ['dubbo2.js', 'sofa-rpc-node'],
     // Sending a byte[] as `[B` hangs one Node peer and throws in the other.
-    const nodePeers = method === 'sendBytes' ? {} : { 'dubbo2.js': turn(dubbo2), 'sofa-rpc-node': turn(sofa) };
-    const costs = await inTurns<string, Cost>(rounds, {
-      'dubbo-ws': turn(ours),
-      ...(nodePeers as object),
-      'Java 3.3': turn(java),
-    });
-    const cpu = (name: string): number[] => pluck(costs[name]!, 'cpu');
-    for (const [name, turns] of Object.entries(costs)) {
-      const isOurs = name === 'dubbo-ws';
-      table.push([
-        isOurs ? labels[method] : '',
-        name,
-        ...costCells(turns),
-        isOurs ? '' : ratio(cpu('dubbo-ws'), cpu(name)),
-      ]);
+    'send 500 KB': [JAVA],
+    'get 500 KB': ['dubbo2.js', 'sofa-rpc-node'],
+  });
+
+export const triple = (plan: Plan): Promise<Comparison[]> =>
+  compare('direct() over Triple', plan, 'tri', plan.triplePort, { 'a short string': [JAVA], 'get 15 rows': [JAVA] });
+
+async function compare(title: string, plan: Plan, protocol: string, port: number, peers: Peers): Promise<Comparison[]> {
+  const cases = (Object.keys(peers) as Workload[]).filter(plan.includes);
+  const results = await inFreshProcesses(plan, async () => {
+    const costs: Results<Cost> = {};
+    let java: (Caller & Disposable) | undefined;
+    for (const workload of cases) {
+      const callers = new Map<string, Caller & Disposable>();
+      for (const name of ['dubbo-ws', ...peers[workload]!] as const) {
+        if (name === JAVA) {
+          const seconds = java ? JAVA_WARM_UP : 2 * JAVA_WARM_UP;
+          callers.set(name, (java ??= await startJavaCaller(protocol, port)));
+          await java.run(workload, seconds);
+        } else {
+          const worker = startWorker<typeof commands>('caller');
+          await worker.connect(name, protocol, port);
+          callers.set(name, worker);
+        }
+      }
+      const turn = (caller: Caller) => () => costOf(caller, () => caller.run(workload, plan.seconds));
+      costs[workload] = await inTurns(
+        plan.rounds,
+        Object.fromEntries([...callers].map(([name, it]) => [name, turn(it)])),
+      );
+      for (const caller of callers.values()) if (caller !== java) caller[Symbol.dispose]();
     }
-    const [peer = 'Java 3.3'] = Object.keys(nodePeers).sort((a, b) => median(cpu(a)) - median(cpu(b)));
-    comparisons.push({ label: `direct(): ${labels[method]}`, peer, share: median(ratios(cpu('dubbo-ws'), cpu(peer))) });
-    const perSecond = median(pluck(costs['dubbo-ws']!, 'perSecond'));
-    if (method.endsWith('Bytes')) carried.push([labels[method], figure(perSecond), figure((perSecond * LARGE) / 1e6)]);
-  }
-  printTable('Calling with no bridge', ['', 'Client', ...COST_COLUMNS, 'Our CPU over theirs'], table);
-  printTable('What one connection carries', ['', 'Calls/s', 'MB/s'], carried);
-  return comparisons;
+    java?.[Symbol.dispose]();
+    return costs;
+  });
+  return printCosts(title, results, (name) => name !== JAVA);
 }

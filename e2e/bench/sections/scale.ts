@@ -7,12 +7,12 @@ const SOCKETS = 10_000;
 
 export async function scale({ providerPort, rounds, seconds }: Plan): Promise<Comparison[]> {
   using driver = startWorker<typeof driverCommands>('driver');
-  using bridge = startWorker<typeof commands>('middle');
+  using bridge = startWorker<typeof commands>('middle', {}, ['--expose-gc']);
   const port = await bridge.listen('bridge', providerPort);
 
   const flat: string[][] = [];
   for (let calls = 250_000; calls <= 1_000_000; calls += 250_000) {
-    await driver.frames(port, true, 'sendRow', { inFlight: 64, calls: 250_000 });
+    await driver.frames(port, true, 'send a row', { inFlight: 64, calls: 250_000 });
     const { heapUsed, external, rss } = await bridge.memory();
     flat.push([calls.toLocaleString('en'), figure((heapUsed + external) / 2 ** 20), figure(rss / 2 ** 20)]);
   }
@@ -28,7 +28,7 @@ export async function scale({ providerPort, rounds, seconds }: Plan): Promise<Co
   );
 
   // A new process, whose resident memory has no slack from the load above for the sockets to hide in.
-  using fresh = startWorker<typeof commands>('middle');
+  using fresh = startWorker<typeof commands>('middle', {}, ['--expose-gc']);
   const freshPort = await fresh.listen('bridge', providerPort);
   await driver.gather(freshPort, 100);
   const before = await fresh.memory();

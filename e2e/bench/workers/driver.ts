@@ -10,7 +10,7 @@ import { readResult } from '../../../shared/wire/response.ts';
 import { FrameSplitter } from '../../../shared/wire/splitter.ts';
 import { type Load, runLoad, type Timing } from '../load.ts';
 import { serveCommands } from '../worker.ts';
-import { argumentsOf, Bench, checks, type Method, makeRow } from '../workloads.ts';
+import { Bench, makeRow, type Workload, workloads } from '../workloads.ts';
 
 /** A WebSocket with one call on it at a time. */
 async function openLane(
@@ -23,7 +23,7 @@ async function openLane(
   let counter = 0;
   let onReply: (frame: Frame) => void;
   const splitter = new FrameSplitter(Infinity, (frame) => frame.idLow === counter && onReply(frame));
-  socket.on('message', (data: Buffer) => splitter.push(data));
+  socket.on('message', (data: Buffer, isBinary) => isBinary && splitter.push(data));
   return {
     call(frame) {
       setInt32(frame, 4, prefix);
@@ -54,25 +54,33 @@ const agent = new Agent({ keepAlive: true });
 const crowd: Client[] = [];
 
 export const commands = serveCommands({
-  async frames(port: number, hasHello: boolean, method: Method, load: Load): Promise<Timing> {
+  async frames(port: number, hasHello: boolean, workload: Workload, load: Load): Promise<Timing> {
+    const { method, args, check: isRight } = workloads[workload];
     if (!lanes.has(port))
       lanes.set(port, await Promise.all(Array.from({ length: 64 }, () => openLane(port, hasHello))));
     const { parameters, result } = Bench.methods[method];
     const frame = buildFrame(REQUEST | TWO_WAY, 0, { idHigh: 0, idLow: 0 }, (writer) => {
       writer.raw(encodeHead(Bench.name, '', method, parametersDescriptor(parameters)));
-      writeArguments(writer, parameters, argumentsOf[method]);
+      writeArguments(writer, parameters, args);
       writeAttachments(writer, { timeout: '5000' });
     });
     const check = sameAsFirst<Frame>(
       ({ bytes }) => bytes.subarray(HEADER_LENGTH),
-      (reply) => checks[method](readResult(reply, result, {})),
+      (reply) => isRight(readResult(reply, result, {})),
     );
     const open = lanes.get(port)!;
     return runLoad(load, (lane) => open[lane]!.call(frame), check);
   },
 
-  json(port: number, method: Method, load: Load): Promise<Timing> {
-    const body = JSON.stringify(argumentsOf[method], (_, value) => (typeof value === 'bigint' ? `${value}` : value));
+  hangUp(): void {
+    for (const lane of [...lanes.values()].flat()) lane.close();
+    lanes.clear();
+    agent.destroy();
+  },
+
+  json(port: number, workload: Workload, load: Load): Promise<Timing> {
+    const { method, args, check } = workloads[workload];
+    const body = JSON.stringify(args, (_, value) => (typeof value === 'bigint' ? `${value}` : value));
     const post = (): Promise<Buffer> =>
       new Promise((resolve) => {
         request({ agent, host: '127.0.0.1', port, path: `/${method}`, method: 'POST' }, (response) => {
@@ -85,7 +93,7 @@ export const commands = serveCommands({
       post,
       sameAsFirst<Buffer>(
         (bytes) => bytes,
-        (bytes) => checks[method](JSON.parse(bytes.toString())),
+        (bytes) => check(JSON.parse(bytes.toString())),
       ),
     );
   },

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { type AddressInfo, connect } from 'node:net';
 import { WebSocketServer } from 'ws';
-import { createBridge } from '../../../bridge/index.ts';
+import { type BridgeOptions, createBridge } from '../../../bridge/index.ts';
 import { defineService, j } from '../../../client/node.ts';
 import { serveCommands } from '../worker.ts';
 import { Bench, type Method, Row } from '../workloads.ts';
@@ -46,16 +46,31 @@ function httpGateway(providerPort: number): Server {
   });
 }
 
+/** Options of a bridge, beside its provider. */
+const bridges = {
+  bridge: { expose: [Bench, Samples, 'com.example.Probe#remotePort'] },
+  'bridge with bind and hide': {
+    expose: [Bench],
+    authenticate: () => ({ rows: 15 }),
+    bind: { [`${Bench.name}#getRows`]: { 'args[0]': 'rows' } },
+    hide: ['com.example.Row#email'],
+  },
+  walked: { expose: [AnySamples] },
+  rewritten: { expose: [AnySamples], hide: ['*#secret'] },
+} satisfies Record<string, BridgeOptions>;
+
+const others = { 'blind pipe': blindPipe, 'pipe with bufferutil': blindPipe, 'HTTP gateway': httpGateway };
+
+export type Middle = keyof typeof bridges | keyof typeof others;
+
 export const commands = serveCommands({
-  async listen(kind: 'bridge' | 'open' | 'guarded' | 'pipe' | 'http', providerPort: number): Promise<number> {
-    if (kind !== 'pipe' && kind !== 'http') {
-      const expose = [Bench, kind === 'bridge' ? Samples : AnySamples, 'com.example.Probe#remotePort'];
-      const hide = kind === 'guarded' ? ['*#secret', 'com.example.Row#email'] : [];
-      return (
-        await createBridge({ providers: [`dubbo://127.0.0.1:${providerPort}`], expose, hide }).listen({ port: 0 })
-      ).port;
+  async listen(kind: Middle, providerPort: number): Promise<number> {
+    if (kind in bridges) {
+      const options = bridges[kind as keyof typeof bridges];
+      return (await createBridge({ ...options, providers: [`dubbo://127.0.0.1:${providerPort}`] }).listen({ port: 0 }))
+        .port;
     }
-    const server = (kind === 'pipe' ? blindPipe : httpGateway)(providerPort).listen(0, '127.0.0.1');
+    const server = others[kind as keyof typeof others](providerPort).listen(0, '127.0.0.1');
     await once(server, 'listening');
     return (server.address() as AddressInfo).port;
   },

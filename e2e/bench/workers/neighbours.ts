@@ -58,8 +58,11 @@ function exchange(socket: WebSocket, frame: Uint8Array): Promise<Frame> {
 }
 
 export const commands = serveCommands({
-  async send(port: number, costly: Costly): Promise<void> {
+  prepare(costly: Costly): void {
     if (!frames.has(costly)) frames.set(costly, frameOf(costly));
+  },
+
+  async send(port: number, costly: Costly): Promise<void> {
     const socket = await open(port);
     const reply = await exchange(socket, frames.get(costly)!);
     if (reply.status !== STATUS_OK || isException(reply) || reply.bodyLength < members[costly][0])

@@ -1,7 +1,7 @@
 // The other Node libraries, each set up in its fastest documented way. They have no types.
 /* oxlint-disable typescript/no-explicit-any */
 import { createRequire } from 'node:module';
-import { argumentsOf, Bench, type Method, type Row } from '../workloads.ts';
+import { Bench, type Method, type Row } from '../workloads.ts';
 
 const load = createRequire(process.env.BENCH_PEERS!);
 
@@ -28,7 +28,7 @@ const parameterClass: Partial<Record<Method, string>> = {
 };
 
 /** The arguments as these libraries want them; built once, outside the measurement. */
-export function peerArguments(method: Method, args = argumentsOf[method]): unknown[] {
+export function peerArguments(method: Method, args: unknown[]): unknown[] {
   return args.map((value) => {
     if (method === 'sendRow') return forHessian(value as Row);
     return { $class: parameterClass[method], $: value };

@@ -9,7 +9,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 public final class BenchImpl implements Bench {
-  private final List<Row> rows = IntStream.range(0, 1000).mapToObj(BenchImpl::row).collect(Collectors.toList());
+  private final List<Row> rows = IntStream.range(0, 2000).mapToObj(BenchImpl::row).collect(Collectors.toList());
   private final byte[] bytes = Values.countingBytes(500 * 1024);
 
   @Override
