@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { startJava } from '../support/java.ts';
 import { freePort } from '../support/ports.ts';
 import { run } from '../support/process.ts';
+import { buildWorkers } from './build-workers.ts';
 import { drawChart } from './chart.ts';
 import type { Comparison } from './report.ts';
 import { bridge } from './sections/bridge.ts';
@@ -38,7 +39,7 @@ if (!(processes >= 1 && rounds >= 1 && seconds > 0) || positionals.some((name) =
 
 const here = fileURLToPath(new URL('.', import.meta.url));
 await run('npm', ['install', '--ignore-scripts', '--no-package-lock', '--prefer-offline'], { cwd: `${here}peers` });
-await run('npx', ['tsc', '-p', here]);
+await buildWorkers();
 
 const triplePort = await freePort();
 const provider = await startJava('3.3.7', { jvmFlags: [], triPort: triplePort });

@@ -69,9 +69,11 @@ export async function inFreshProcesses<T extends number | object>(
 }
 
 function medianOfEach<T extends number | object>(rounds: readonly T[]): T {
-  if (typeof rounds[0] === 'number') return median(rounds as number[]) as T;
+  if (typeof rounds[0] === 'number') return median(rounds as readonly number[]) as T;
   const keys = Object.keys(rounds[0]!);
-  return Object.fromEntries(keys.map((key) => [key, median(pluck(rounds as Record<string, number>[], key))])) as T;
+  return Object.fromEntries(
+    keys.map((key) => [key, median(pluck(rounds as readonly Record<string, number>[], key))]),
+  ) as T;
 }
 
 export const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1]!;

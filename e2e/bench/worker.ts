@@ -2,6 +2,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { builtWorker } from './build-workers.ts';
 
 type Commands = Record<string, (...args: never[]) => unknown>;
 
@@ -40,9 +41,8 @@ export function startWorker<C extends Commands>(
   env: NodeJS.ProcessEnv = {},
   nodeFlags: string[] = [],
 ): Worker<C> {
-  const file = fileURLToPath(new URL(`../.cache/bench/e2e/bench/workers/${name}.js`, import.meta.url));
   const peers = fileURLToPath(new URL('peers/package.json', import.meta.url));
-  const child = fork(file, {
+  const child = fork(builtWorker(name), {
     execArgv: [...nodeFlags, ...(process.env.BENCH_NODE_OPTIONS?.split(' ') ?? [])],
     env: { ...process.env, NODE_ENV: 'production', BENCH_PEERS: peers, ...env },
     serialization: 'advanced',
