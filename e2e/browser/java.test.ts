@@ -44,6 +44,7 @@ describeWith('java', 'chromium')("a page under script-src 'self', through the br
     const sentIds: bigint[] = [];
     page.on('websocket', (socket) =>
       socket.on('framesent', ({ payload }) => {
+        if (typeof payload === 'string') return;
         for (let at = 0; at < payload.length; at += 16 + payload.readInt32BE(at + 12)) {
           sentIds.push(payload.readBigInt64BE(at + 4));
         }

@@ -83,7 +83,7 @@ describeWith('java')('an application', () => {
       await writeFile(join(resources, 'application.yml'), 'password: [hush');
       const { keys, warnings } = await keysFrom([code, resources], { include: [`${EXPORTED}Bean`] });
       expect(keys).toEqual([`${EXPORTED}Bean:3`]);
-      expect(warnings).toEqual([expect.stringContaining('without its group (application.yml: line 1 is not YAML)')]);
+      expect(warnings).toEqual([expect.stringContaining('without its group (application.yml: line 1, column ')]);
 
       await writeFile(join(resources, 'application.yml'), 'spring.profiles.active: ${UNSET_PROFILE}');
       expect((await keysFrom([code, resources], { include: [`${EXPORTED}Bean`] })).warnings).toEqual([

@@ -228,7 +228,9 @@ describeWith('java').each(['2.7.23', '3.3.7'] as const)('An order service on Dub
     const observer = createClient({ transport: direct(provider.url), timeout: 30_000 });
     onTestFinished(() => observer.close());
     const ask = (method) => observer.invoke({ service: ORDERS, method, types: [], args: [] });
-    await until(async () => bridge.health().calls === 100 && (await ask('holding')) === 32);
+    await until(async () => bridge.health().calls === 100 && (await ask('holding')) >= 32);
+    // One more if the second socket's first call came last: the only call of a socket has a larger share.
+    expect(bridge.health().unanswered).toBeLessThanOrEqual(33);
 
     for (const address of ['198.51.100.1', '203.0.113.7'])
       expect(await (await from(address)).call(call('list', 'J', 7n))).toBe('orders of 7');

@@ -316,7 +316,9 @@ describeWith('java').each(PROVIDERS)('Dubbo %s on %s://', (version, protocol) =>
       } else {
         test('Java alone judges our extra constant: Dubbo 3 refuses it, and Dubbo 2 may pass null', async () => {
           const answer = await outcome({ status }, { status: 'LOST' });
-          expect(version < '3' ? ['null', 'bad_request'] : ['bad_request']).toContain(answer.code ?? answer);
+          // Over Triple, Dubbo 3.3 does not say what failed.
+          const refusal = protocol === 'tri' && version === '3.3.7' ? 'provider_error' : 'bad_request';
+          expect(version < '3' ? ['null', refusal] : [refusal]).toContain(answer.code ?? answer);
         });
       }
     });
