@@ -1,6 +1,7 @@
 // Service definitions as JSON, which a bridge gives to consoles and to the command line where `describe` is on.
 
 import { callback } from './calls/callback-type.ts';
+import { hasOwn } from './platform.ts';
 import { defineService, type ServiceDefinition, type ServiceId } from './service.ts';
 import { named, typeNamed } from './types/any.ts';
 import { array } from './types/arrays.ts';
@@ -116,7 +117,7 @@ export function describe(
 
 /** Defaults go as text, which a long takes too. */
 function describeOptions(options: ObjectOptions, fields: FieldTypes): { options?: ObjectOptions } {
-  const isShown = (field: string): boolean => Object.hasOwn(fields, field);
+  const isShown = (field: string): boolean => hasOwn(fields, field);
   const defaults =
     options.defaults &&
     mapValues(filterKeys(options.defaults, isShown), (it) => (typeof it === 'bigint' ? `${it}` : it));

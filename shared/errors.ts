@@ -32,6 +32,7 @@ export class DubboError extends Error {
   readonly code: ErrorCode;
   /** False only when the method is known not to have run, so that calling again cannot run it twice. */
   readonly mayHaveRun: boolean;
+  declare cause?: unknown;
   /** The request's id, as the bridge logs it. A call that never got as far as a connection has none. */
   declare readonly id?: string;
   /** The class of a `remote_exception`. */
@@ -40,7 +41,10 @@ export class DubboError extends Error {
   declare readonly fields?: Record<string, unknown>;
 
   constructor(code: ErrorCode, message: string, options: DubboErrorOptions = {}) {
-    super(message, options.cause === undefined ? {} : options);
+    super(message);
+    // As `Error` does with its option of that name, which is newer than ES2020.
+    if (options.cause !== undefined)
+      Object.defineProperty(this, 'cause', { value: options.cause, writable: true, configurable: true });
     this.code = code;
     this.mayHaveRun = options.mayHaveRun ?? code === 'remote_exception';
     if (options.javaClass) {
