@@ -1,7 +1,9 @@
 // The codec alone decides what fits, so no second set of rules can drift from it. But it stops at the first
 // misfit, and a form wants each of them beside its field: this looks for the smallest parts that the codec refuses.
+
 import { encode } from '../../shared/codec.ts';
 import { messageOf } from '../../shared/errors.ts';
+import { hasOwn } from '../../shared/platform.ts';
 import { isRequired } from '../../shared/types/fields.ts';
 import { type AnyType, type FieldTypes, isRecord, isWrapper, shapeOf } from '../../shared/types/java-type.ts';
 
@@ -64,7 +66,7 @@ export function partsOf(type: AnyType, value: unknown): Part[] {
 
 function fieldsOf(fields: FieldTypes, value: Record<string, unknown>, forOthers: string | undefined): Part[] {
   const present = presentEntries(value).flatMap(([name, field]): Part[] => {
-    const type = Object.hasOwn(fields, name) ? fields[name] : forOthers;
+    const type = hasOwn(fields, name) ? fields[name] : forOthers;
     return type && name !== '$class' ? [[name, field, type]] : [];
   });
   const missing = Object.keys(fields).filter((name) => isRequired(fields[name]!) && value[name] === undefined);

@@ -1,6 +1,8 @@
 // Finds the values that break a constraint, where Java's validator would look for them.
+
 import { decode, encode } from '../../shared/codec.ts';
 import type { ConstrainedType } from '../../shared/constraints.ts';
+import { hasOwn } from '../../shared/platform.ts';
 import { type AnyType, isRecord, isWrapper, type ObjectShape, shapeOf } from '../../shared/types/java-type.ts';
 import { MAX_DEPTH, type Problem, partsOf } from './problems.ts';
 import { violationOf } from './rules.ts';
@@ -54,7 +56,7 @@ function fieldsOf(type: AnyType, value: unknown): [string, unknown, AnyType][] {
   if (shape?.kind !== 'object') return [];
   return Object.entries(shape.fields).map(([name, field]) => {
     const zero = field.box ? (field.shape.kind === 'boolean' ? false : 0) : null;
-    const given = [value, shape.options.defaults ?? {}].find((it) => Object.hasOwn(it, name) && it[name] !== undefined);
+    const given = [value, shape.options.defaults ?? {}].find((it) => hasOwn(it, name) && it[name] !== undefined);
     return [name, given ? given[name] : zero, field];
   });
 }

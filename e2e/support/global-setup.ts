@@ -2,6 +2,8 @@ import type { TestProject } from 'vitest/node';
 import { installOldTools } from '../cli/old-tools.ts';
 import { buildApplication } from '../generate/application.ts';
 import { LIBRARY_VERSIONS, libraryClassPath } from '../libraries/test-bed.ts';
+import { agentFlags } from '../operating/java-agent.ts';
+import { installRuntimes } from '../runtimes/install.ts';
 import { ensureChromium } from './chromium.ts';
 import {
   buildConsumer,
@@ -64,6 +66,7 @@ export default async function setup(project: TestProject): Promise<void> {
   }
   project.provide('missing', missing);
   await installOldTools();
+  await installRuntimes();
   if (!missing.includes('java')) await buildJava(!missing.includes('namespace'));
 }
 
@@ -79,6 +82,7 @@ async function buildJava(withNacos: boolean): Promise<void> {
     }
     await buildApplication();
     await buildZooKeeper();
+    await agentFlags();
     if (withNacos) {
       await buildNacos();
       await fetchNacosClient();
