@@ -1,3 +1,4 @@
+import type { Load, Timing } from '../load.ts';
 import {
   type Comparison,
   type Cost,
@@ -45,11 +46,13 @@ export async function bridge(plan: Plan): Promise<Comparison[]> {
       const turns = workers.map(async (worker, i) => {
         const kind = kinds[i]!;
         const port = await worker.listen(kind, providerPort);
-        const run =
+        const run = (...what: [Workload, Load]): Promise<Timing> =>
           kind === 'HTTP gateway'
-            ? () => driver.json(port, workload, load)
-            : () => driver.frames(port, kind.startsWith('bridge'), workload, load);
-        return [kind, () => costOf(worker, run)] as const;
+            ? driver.json(port, ...what)
+            : driver.frames(port, kind.startsWith('bridge'), ...what);
+        // Large calls alone are too few to get the code that all calls share compiled.
+        await run('a short string', { inFlight: 16, calls: 4000 });
+        return [kind, () => costOf(worker, () => run(workload, load))] as const;
       });
       costs[label] = await inTurns(rounds, Object.fromEntries(await Promise.all(turns)));
       await driver.hangUp();

@@ -48,6 +48,8 @@ async function compare(title: string, plan: Plan, protocol: string, port: number
         } else {
           const worker = startWorker<typeof commands>('caller');
           await worker.connect(name, protocol, port);
+          // Large calls alone are too few to get the code that all calls share compiled.
+          await worker.run('a short string', plan.seconds);
           callers.set(name, worker);
         }
       }
