@@ -1,4 +1,4 @@
-import type { ConnectionState } from '../shared/calls/call.ts';
+import type { ConnectionState, Transport } from '../shared/calls/call.ts';
 import { DubboError } from '../shared/errors.ts';
 import { check, checkOptions, FUNCTION, OBJECT } from '../shared/misuse.ts';
 import { soon } from '../shared/platform.ts';
@@ -42,14 +42,14 @@ export function createClientWith(dial: Dial, clientOptions: ClientOptions): Clie
       'createClient needs a ws:// or wss:// url, or in Node transport: direct(…)',
     );
   }
-  const transport = defaults.transport ?? new SocketTransport({ ...defaults, url: `${url}` }, dial);
+  const transport: Transport = defaults.transport ?? new SocketTransport({ ...defaults, url: `${url}` }, dial);
   const encoder = new RequestEncoder();
 
   const send: Invoke = (invocation) => {
     try {
       let resolve!: (value: unknown) => void;
       const result = new Promise((settle) => (resolve = settle));
-      const request = encoder.encode(invoke === send ? invocation : checkInvocation(invocation));
+      const request = encoder.encode(invoke === send ? invocation : checkInvocation(invocation), transport.allocate);
       const call = new PendingCall(request, invocation, resolve);
       if (!call.settled) transport.send(call);
       return result;

@@ -1,5 +1,6 @@
 import type { RemoteMethod, Request } from '../shared/calls/call.ts';
 import { LISTENER_ATTACHMENT, type Listener } from '../shared/calls/listeners.ts';
+import type { Allocate } from '../shared/hessian/scalar-writer.ts';
 import { writeStream } from '../shared/hessian/writer.ts';
 import { serviceKey } from '../shared/service.ts';
 import type { MethodDefinition } from '../shared/types/methods.ts';
@@ -12,12 +13,12 @@ export class RequestEncoder {
   /** A definition can serve several versions or groups, but seldom more than a few. */
   readonly #methods = new WeakMap<MethodDefinition, RemoteMethod[]>();
 
-  encode(call: Invocation): Request {
+  encode(call: Invocation, allocate: Allocate | undefined): Request {
     const { definition, timeout } = call;
     // A copy: the call may wait, and what the user changes meanwhile is not part of it.
     let attachments = call.attachments && { ...call.attachments };
     checkAttachments(attachments);
-    const args = writeStream((writer) => writeArguments(writer, definition.parameters, call.args));
+    const args = writeStream((writer) => writeArguments(writer, definition.parameters, call.args), allocate);
     let listeners: Listener[] | undefined;
     for (const [parameter, { shape }] of definition.parameters.entries()) {
       if (shape.kind !== 'callback') continue;

@@ -62,7 +62,7 @@ export abstract class ClientSocket implements Peer {
     this.#host = host;
     this.#socket = socket;
     this.#splitter = new FrameSplitter(payload, (frame) => (this.#frame = frame));
-    this.#writer = new SocketWriter(socket, heartbeat);
+    this.#writer = new SocketWriter(socket, request.socket, heartbeat);
     this.#incoming = new Lane(host.turns, () => this.#onIncomingChange());
     socket.on('message', (data: Buffer, isBinary) => {
       this.#messageEnded = true;

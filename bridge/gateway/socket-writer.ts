@@ -1,11 +1,15 @@
+import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
 import { sendBatched } from '../../shared/wire/batch.ts';
+import { giveBack, hold } from '../support/large-buffers.ts';
 
 /** About what Node keeps for each write that waits, beside its bytes. */
 const WRITE_OVERHEAD = 512;
 const LEAST_PIECE = 4096;
 /** For each millisecond of `heartbeat`. A link of 64 kbit/s delivers such a piece in one heartbeat. */
 const PIECE_BYTES = 8;
+/** A socket is dropped after four silent heartbeats, and each pong costs the bridge a read. */
+const PIECES_TO_A_PING = 3;
 
 /**
  * Sends one client's frames. Much data goes in pieces with pings between them: a ping behind all of it would not be
@@ -13,6 +17,7 @@ const PIECE_BYTES = 8;
  */
 export class SocketWriter {
   readonly #socket: WebSocket;
+  readonly #connection: Duplex;
   #outbox: Uint8Array[] = [];
   #waitingWrites = 0;
   #pieceSize: number;
@@ -20,7 +25,8 @@ export class SocketWriter {
   #piecesAreMessages = false;
   #sincePing = 0;
 
-  constructor(socket: WebSocket, heartbeat: number) {
+  constructor(socket: WebSocket, connection: Duplex, heartbeat: number) {
+    this.#connection = connection;
     this.#socket = socket;
     this.#pieceSize = Math.max(PIECE_BYTES * heartbeat, LEAST_PIECE);
   }
@@ -36,7 +42,7 @@ export class SocketWriter {
     this.#pieceSize = Math.max(Math.min(this.#pieceSize, Math.floor(size)), LEAST_PIECE);
   }
 
-  /** Whether it is the first since the last `flush`. */
+  /** It gives the frame's buffer back once that is sent. Returns whether it is the first since the last `flush`. */
   add(frame: Uint8Array): boolean {
     return this.#outbox.push(frame) === 1;
   }
@@ -45,6 +51,7 @@ export class SocketWriter {
     const frames = this.#outbox;
     this.#outbox = [];
     sendBatched(frames, (bytes) => this.#sendPieces(bytes));
+    for (const frame of frames) giveBack(frame);
   }
 
   discard(): void {
@@ -52,22 +59,30 @@ export class SocketWriter {
   }
 
   send(data: Uint8Array | string, fin = true): void {
-    if (!this.#socket.bufferedAmount) return this.#socket.send(data, { fin });
+    const release = typeof data === 'string' ? undefined : hold(data);
+    if (!this.#socket.bufferedAmount) return this.#socket.send(data, { fin }, release);
     this.#waitingWrites++;
-    this.#socket.send(data, { fin }, () => this.#waitingWrites--);
+    this.#socket.send(data, { fin }, (error) => {
+      this.#waitingWrites--;
+      release?.(error);
+    });
   }
 
   #sendPieces(view: Uint8Array): void {
     // A small reply is a view of a provider's whole chunk, which it must not keep alive while it waits.
     const bytes = this.#socket.bufferedAmount && view.buffer.byteLength > 2 * view.length ? view.slice() : view;
-    const size = this.#pieceSize;
+    const toAPing = PIECES_TO_A_PING * this.#pieceSize;
+    const size = this.#piecesAreMessages ? this.#pieceSize : toAPing;
+    // The pieces and their pings leave in one system call.
+    if (bytes.length > size) this.#connection.cork();
     for (let start = 0; start < bytes.length; start += size) {
       const piece = bytes.length > size ? bytes.subarray(start, start + size) : bytes;
       this.send(piece, this.#piecesAreMessages || start + size >= bytes.length);
       this.#sincePing += piece.length;
-      if (this.#sincePing < size) continue;
+      if (this.#sincePing < toAPing) continue;
       this.#sincePing = 0;
       this.#socket.ping();
     }
+    if (bytes.length > size) this.#connection.uncork();
   }
 }

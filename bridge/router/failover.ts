@@ -3,6 +3,7 @@ import { type DubboError, messageOf } from '../../shared/errors.ts';
 import { POOL_FULL } from '../../shared/wire/failures.ts';
 import type { Frame } from '../../shared/wire/frame.ts';
 import type { Attempt, Connection } from '../protocols/connection.ts';
+import { giveBack } from '../support/large-buffers.ts';
 import type { MethodSettings } from './method-settings.ts';
 import type { Replica } from './replica.ts';
 import type { ThreadShare, Waiter } from './thread-share.ts';
@@ -83,7 +84,13 @@ export class Failover implements Attempt, CallHolder, Waiter {
 
   answered(frame: Frame | undefined): void {
     this.#endAttempt();
+    const { origin, args } = this.call.request;
+    const isWanted = !this.call.settled;
     this.call.succeed(frame);
+    // A client in this process has decoded its result by now. A gateway's sockets have yet to send theirs.
+    if (origin && isWanted) return;
+    if (frame) giveBack(frame.bytes);
+    if (!origin) giveBack(args);
   }
 
   failed(error: DubboError): void {

@@ -1,4 +1,5 @@
 import { DubboError, type ErrorCode } from '../errors.ts';
+import type { Allocate } from '../hessian/scalar-writer.ts';
 import { now } from '../platform.ts';
 import type { ServiceId } from '../service.ts';
 import type { AnyType } from '../types/java-type.ts';
@@ -169,6 +170,8 @@ export type ConnectionState = 'idle' | 'connecting' | 'connected' | 'reconnectin
  */
 export interface Transport {
   send(call: Call): void;
+  /** For a call's arguments, if the transport has a use for their buffer afterwards. */
+  readonly allocate?: Allocate;
   /** Fails the calls that remain with `closed`. */
   close(): Promise<void>;
   readonly state: ConnectionState;

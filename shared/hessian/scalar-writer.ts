@@ -4,11 +4,17 @@ const SLAB_SIZE = 32_768;
 const STRING_CHUNK = 0x8000;
 const BINARY_CHUNK = 0xffff;
 
+/** What it gives need not be zeros. */
+export type Allocate = (length: number) => Uint8Array<ArrayBuffer>;
+
+export const allocateNew: Allocate = (length) => new Uint8Array(length);
+
 /**
  * Writes raw bytes and scalars, each in its shortest form. Successive messages share one slab,
  * because allocating a buffer costs more than encoding a small message.
  */
 export class ScalarWriter {
+  allocate = allocateNew;
   #bytes = new Uint8Array(0);
   #view = new DataView(this.#bytes.buffer);
   #start = 0;
@@ -164,7 +170,7 @@ export class ScalarWriter {
 
   #replace(size: number): void {
     const unfinished = this.#bytes.subarray(this.#start, this.#position);
-    this.#bytes = new Uint8Array(size);
+    this.#bytes = this.allocate(size);
     this.#bytes.set(unfinished);
     this.#view = new DataView(this.#bytes.buffer);
     this.#start = 0;

@@ -1,6 +1,6 @@
 import { ValueError } from '../errors.ts';
 import { MAX_DEPTH } from './codes.ts';
-import { ScalarWriter } from './scalar-writer.ts';
+import { allocateNew, ScalarWriter } from './scalar-writer.ts';
 
 const MAX_WITH_COPIES = 64 * 1024 * 1024;
 
@@ -138,9 +138,10 @@ let idle: Writer | undefined;
  * Runs `write` on a fresh stream and returns a view of the result. The writer is lent, not shared: a getter that
  * encodes something of its own gets another, and one that a failure left half-written is not used again.
  */
-export function writeStream(write: (writer: Writer) => void): Uint8Array<ArrayBuffer> {
+export function writeStream(write: (writer: Writer) => void, allocate = allocateNew): Uint8Array<ArrayBuffer> {
   const writer = idle ?? new Writer();
   idle = undefined;
+  writer.allocate = allocate;
   write(writer);
   idle = writer;
   return writer.take();

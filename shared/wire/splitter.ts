@@ -1,5 +1,6 @@
 import { DubboError } from '../errors.ts';
 import { int32At } from '../hessian/scalar-reader.ts';
+import { type Allocate, allocateNew } from '../hessian/scalar-writer.ts';
 import { Frame, HEADER_LENGTH } from './frame.ts';
 
 /**
@@ -9,12 +10,14 @@ import { Frame, HEADER_LENGTH } from './frame.ts';
 export class FrameSplitter {
   payload: number;
   readonly #onFrame: (frame: Frame) => void;
+  readonly #allocate: Allocate;
   /** The header or the frame that is being gathered, and how much of it has come. */
   partial: Uint8Array | undefined;
   filled = 0;
   #toSkip = 0;
 
-  constructor(payload: number, onFrame: (frame: Frame) => void) {
+  constructor(payload: number, onFrame: (frame: Frame) => void, allocate = allocateNew) {
+    this.#allocate = allocate;
     this.payload = payload;
     this.#onFrame = onFrame;
   }
@@ -50,7 +53,7 @@ export class FrameSplitter {
 
     const missing = HEADER_LENGTH + bodyLength(partial, 0) - partial.length;
     if (missing && missing <= this.payload) {
-      this.partial = new Uint8Array(HEADER_LENGTH + missing);
+      this.partial = this.#allocate(HEADER_LENGTH + missing);
       this.partial.set(partial);
     } else {
       this.#toSkip = missing;

@@ -26,6 +26,7 @@ export const greet = (name: string): PlainRequest => shopCall('greet', { descrip
 
 export interface TestBridge {
   readonly url: string;
+  readonly providerUrl: string;
   readonly bridge: ReturnType<typeof createBridge>;
   /** The names that the provider has greeted. */
   readonly greeted: unknown[];
@@ -53,8 +54,9 @@ export async function startBridge(options: BridgeOptions = {}): Promise<TestBrid
     bytes: (length) => new Uint8Array(length),
   });
   const write = (details: object, message: string): void => void log.push(JSON.stringify({ ...details, message }));
+  const providerUrl = (await provider.listen()).url;
   const bridge = createBridge({
-    providers: [(await provider.listen()).url],
+    providers: [providerUrl],
     expose: [Shop],
     timeout: 20_000,
     shutdownTimeout: 1,
@@ -73,7 +75,7 @@ export async function startBridge(options: BridgeOptions = {}): Promise<TestBrid
     return made;
   }
 
-  return { url, bridge, greeted, held, watchers, log, client };
+  return { url, providerUrl, bridge, greeted, held, watchers, log, client };
 }
 
 /** Stops the wall clock, by which identities expire, and returns a function that moves it on. */

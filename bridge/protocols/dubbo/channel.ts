@@ -13,6 +13,7 @@ import {
   STATUS_OK,
 } from '../../../shared/wire/frame.ts';
 import { FrameSplitter } from '../../../shared/wire/splitter.ts';
+import { borrow, hold } from '../../support/large-buffers.ts';
 import { formatOf } from '../formats/index.ts';
 import { readInPlace } from './read-in-place.ts';
 
@@ -47,12 +48,16 @@ export class Channel {
     events: ChannelEvents,
   ) {
     this.#events = events;
-    this.splitter = new FrameSplitter(limits.payload, (frame) => {
-      if (this.#closed) return;
-      this.#watch.heard();
-      if (isHeartbeat(frame)) this.write(heartbeatReply(frame));
-      else events.frame(isForeignText(frame) ? formatOf(serializationName(frame)).translateText(frame) : frame);
-    });
+    this.splitter = new FrameSplitter(
+      limits.payload,
+      (frame) => {
+        if (this.#closed) return;
+        this.#watch.heard();
+        if (isHeartbeat(frame)) this.write(heartbeatReply(frame));
+        else events.frame(isForeignText(frame) ? formatOf(serializationName(frame)).translateText(frame) : frame);
+      },
+      borrow,
+    );
     this.#watch = new IdleWatch(
       limits.heartbeat,
       () => this.probe(),
@@ -82,7 +87,7 @@ export class Channel {
     // Corked, so that it still leaves in one system call with what goes before and after it.
     if (!this.socket.writableCorked) this.socket.cork();
     this.#writeGathered();
-    if (!this.#closed) this.socket.write(bytes);
+    if (!this.#closed) this.socket.write(bytes, hold(bytes));
     this.#flushSoon();
   }
 

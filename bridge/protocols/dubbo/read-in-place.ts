@@ -7,7 +7,7 @@ const LEAST_ROOM = 16 * 1024;
 
 /**
  * Tells a socket where to put what it reads, which saves Node's allocation for each read. Small frames follow each
- * other in a slab that is never written to twice. The rest of a large one goes straight into its own buffer, where the
+ * other in a slab, and are never written over. The rest of a large one goes straight into its own buffer, where the
  * splitter's copy of it is from a place to the same place, and costs nothing.
  */
 export function readInPlace(splitter: FrameSplitter, onData: (chunk: Uint8Array) => void): OnReadOpts {
@@ -20,8 +20,9 @@ export function readInPlace(splitter: FrameSplitter, onData: (chunk: Uint8Array)
       return room;
     },
     callback(length, buffer) {
-      if (buffer === room) room = room.subarray(length);
       onData(buffer.subarray(0, length));
+      // The start of an unfinished frame has been copied out, so its place is free again.
+      if (buffer === room) room = room.subarray(Math.max(0, length - splitter.filled));
       return true;
     },
   };
