@@ -35,7 +35,7 @@ export function serveCommands<C extends Commands>(commands: C): C {
   return commands;
 }
 
-/** Starts the compiled form of `workers/<name>.ts`. It takes one command at a time, and has Node's default flags. */
+/** Starts the compiled form of `workers/<name>.ts`. It has Node's default flags. */
 export function startWorker<C extends Commands>(
   name: string,
   env: NodeJS.ProcessEnv = {},
@@ -49,11 +49,15 @@ export function startWorker<C extends Commands>(
   });
   const ended = once(child, 'exit').then(() => Promise.reject(new Error(`The ${name} worker ended`)));
   ended.catch(() => {});
+  let isBusy = false;
   const command =
     (key: string) =>
     async (...args: unknown[]): Promise<unknown> => {
+      if (isBusy) throw new Error(`The ${name} worker takes one command at a time`);
+      isBusy = true;
       child.send([key, args]);
       const [[result]] = await Promise.race([once(child, 'message', { signal: AbortSignal.timeout(600_000) }), ended]);
+      isBusy = false;
       return result;
     };
   // Not a kill, so that `--cpu-prof` gets to write its file.

@@ -43,7 +43,8 @@ export async function bridge(plan: Plan): Promise<Comparison[]> {
       const workers = kinds.map((kind) =>
         startWorker<typeof commands>('middle', kind === 'blind pipe' ? { WS_NO_BUFFER_UTIL: '1' } : {}),
       );
-      const turns = workers.map(async (worker, i) => {
+      const turns: Record<string, () => Promise<Cost>> = {};
+      for (const [i, worker] of workers.entries()) {
         const kind = kinds[i]!;
         const port = await worker.listen(kind, providerPort);
         const run = (...what: [Workload, Load]): Promise<Timing> =>
@@ -51,10 +52,10 @@ export async function bridge(plan: Plan): Promise<Comparison[]> {
             ? driver.json(port, ...what)
             : driver.frames(port, kind.startsWith('bridge'), ...what);
         // Large calls alone are too few to get the code that all calls share compiled.
-        await run('a short string', { inFlight: 16, calls: 4000 });
-        return [kind, () => costOf(worker, () => run(workload, load))] as const;
-      });
-      costs[label] = await inTurns(rounds, Object.fromEntries(await Promise.all(turns)));
+        await run('a short string', { inFlight: 16, calls: 3000 });
+        turns[kind] = () => costOf(worker, () => run(workload, load));
+      }
+      costs[label] = await inTurns(rounds, turns);
       await driver.hangUp();
       for (const worker of workers) worker[Symbol.dispose]();
     }
