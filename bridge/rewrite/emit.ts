@@ -12,17 +12,24 @@ export interface EmitOptions {
   readonly limit: number;
 }
 
+/** A writer with room left in its slab. One that failed, or is between two steps, is not here. */
+let idle: ScalarWriter | undefined;
+
 /**
  * Writes the members of `root` as one stream, with its own numbers for classes, types and references. A shared
  * container is written where it now comes first. It leaves its marks on the containers, so it takes each only once.
  */
 export function* emit(root: Container, options: EmitOptions): Steps<Uint8Array> {
-  const output = new Emitter(root, options);
-  while (output.writeSome()) yield;
+  const output = idle ?? new ScalarWriter();
+  idle = undefined;
+  const emitter = new Emitter(root, output, options);
+  while (emitter.writeSome()) yield;
+  idle = output;
   return output.take();
 }
 
-class Emitter extends ScalarWriter {
+class Emitter {
+  readonly #output: ScalarWriter;
   readonly #options: EmitOptions;
   readonly #classes = new Map<Layout, number>();
   readonly #types = new Map<string, number>();
@@ -33,8 +40,8 @@ class Emitter extends ScalarWriter {
   #containers = 0;
   #miscountedFrom = Infinity;
 
-  constructor(root: Container, options: EmitOptions) {
-    super();
+  constructor(root: Container, output: ScalarWriter, options: EmitOptions) {
+    this.#output = output;
     this.#options = options;
     this.#open = [root];
     this.#reader = new Reader(root.source);
@@ -42,10 +49,10 @@ class Emitter extends ScalarWriter {
 
   /** Whether there is more. */
   writeSome(): boolean {
-    const stepEnd = this.length + STEP_SIZE;
-    while (this.#open.length && this.length < stepEnd) this.#writeNext(this.#open.length - 1);
+    const stepEnd = this.#output.length + STEP_SIZE;
+    while (this.#open.length && this.#output.length < stepEnd) this.#writeNext(this.#open.length - 1);
     const { limit } = this.#options;
-    if (this.length > limit)
+    if (this.#output.length > limit)
       throw new DubboError('payload_too_large', `the rewritten values are above the limit of ${limit} bytes`);
     return this.#open.length > 0;
   }
@@ -55,9 +62,9 @@ class Emitter extends ScalarWriter {
     const member = container.members[this.#next[depth]!++];
     if (typeof member === 'number') this.#copyScalars(container, member, depth);
     else if (member instanceof Container) this.#writeContainer(member);
-    else if (member) this.raw(member);
+    else if (member) this.#output.raw(member);
     else {
-      if (container.kind === 'map') this.byte(0x5a);
+      if (container.kind === 'map') this.#output.byte(0x5a);
       container.isOpen = false;
       this.#open.pop();
       this.#next.pop();
@@ -73,14 +80,14 @@ class Emitter extends ScalarWriter {
       this.#next[depth]!++;
       skipValue(reader);
     }
-    this.raw(source.subarray(start, reader.position));
+    this.#output.raw(source.subarray(start, reader.position));
   }
 
   #writeContainer(container: Container): void {
     const { kind, layout, members, number } = container;
     if (number >= 0 && number < this.#miscountedFrom) {
-      this.byte(0x51);
-      return this.int(number);
+      this.#output.byte(0x51);
+      return this.#output.int(number);
     }
     if (container.isOpen) throw new ValueError('a cycle that follows a UUID cannot be rewritten for Java');
     if (this.#options.isForJava && layout.name === 'java.util.UUID')
@@ -90,17 +97,17 @@ class Emitter extends ScalarWriter {
     this.#open.push(container);
     this.#next.push(0);
     if (kind === 'object') return this.#objectHeader(layout);
-    if (kind === 'map') this.byte(layout.name ? 0x4d : 0x48);
-    else this.byte(layout.name ? 0x56 : 0x58);
+    if (kind === 'map') this.#output.byte(layout.name ? 0x4d : 0x48);
+    else this.#output.byte(layout.name ? 0x56 : 0x58);
     if (layout.name) this.#type(layout.name);
-    if (kind === 'list') this.int(members.length);
+    if (kind === 'list') this.#output.int(members.length);
   }
 
   #type(name: string): void {
     const index = this.#types.get(name);
-    if (index !== undefined) return this.int(index);
+    if (index !== undefined) return this.#output.int(index);
     this.#types.set(name, this.#types.size);
-    this.string(name);
+    this.#output.string(name);
   }
 
   #objectHeader(layout: Layout): void {
@@ -109,16 +116,16 @@ class Emitter extends ScalarWriter {
       this.#classes.set(layout, (index = this.#classes.size));
       this.#define(layout);
     }
-    if (index < 16) return this.byte(0x60 + index);
-    this.byte(0x4f);
-    this.int(index);
+    if (index < 16) return this.#output.byte(0x60 + index);
+    this.#output.byte(0x4f);
+    this.#output.int(index);
   }
 
   #define({ name, fields, encoded }: Layout): void {
-    if (encoded) return this.raw(encoded);
-    this.byte(0x43);
-    this.string(name);
-    this.int(fields.length);
-    for (const field of fields) this.string(field);
+    if (encoded) return this.#output.raw(encoded);
+    this.#output.byte(0x43);
+    this.#output.string(name);
+    this.#output.int(fields.length);
+    for (const field of fields) this.#output.string(field);
   }
 }

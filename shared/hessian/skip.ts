@@ -10,7 +10,8 @@ const skipper = { read: skipValue };
 export function skipValue(reader: Reader): void {
   const kind = reader.peek();
   if (kind === 'stray byte') throw new ValueError('a stray byte stands where a value should be');
-  if (kind === 'reference') reader.follow(skipper);
+  if (kind === 'int') reader.int();
+  else if (kind === 'reference') reader.follow(skipper);
   else if (kind === 'string') reader.skipString();
   else if (kind === 'binary') reader.skipBinary();
   else if (kind === 'list' || kind === 'map' || kind === 'object') {
@@ -22,6 +23,6 @@ export function skipValue(reader: Reader): void {
       for (let i = 0; reader.hasElement(i, length); i++) skipValue(reader);
     }
     reader.leave();
-  } else if (kind === 'int' || kind === 'long') reader[kind]();
+  } else if (kind === 'long') reader.long();
   else reader.advance(SIZES[reader.byte()] ?? 0);
 }
