@@ -1,9 +1,22 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
+
+/** These files are short and run long, because they gather suites. */
+const gathersSuites = ({ moduleId }: TestSpecification): number =>
+  Number(/e2e\/.*\/(package|nacos|as-java)\.test\.ts$/.test(moduleId));
+
+/** With no earlier run to go by, Vitest starts the shortest files last, and one worker would then be left with them. */
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    return (await super.sort(files)).sort((a, b) => gathersSuites(b) - gathersSuites(a));
+  }
+}
 
 const patient = { poll: { timeout: 15_000 } };
 
 export default defineConfig({
   test: {
+    sequence: { sequencer: LongestFirst },
     projects: [
       {
         test: {
