@@ -15,7 +15,7 @@ export function methodKeys(methods: readonly JavaMethod[]): string[] {
     spell(method, simpleName),
     spell(method, (name) => name.replaceAll('.', '_')),
   ]);
-  const taken = new Set([...RESERVED]);
+  const taken = new Set(RESERVED);
   return choices.map((own) => {
     const isShared = (key: string, level: number): boolean =>
       choices.some((other) => other !== own && (other[level] === key || (level > 0 && other[0] === key)));

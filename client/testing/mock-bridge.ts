@@ -12,7 +12,7 @@ import type { Hello } from '../../shared/wire/socket-protocol.ts';
 import { FrameSplitter } from '../../shared/wire/splitter.ts';
 
 /** One client's socket. It answers nothing until the test says so. */
-export class MockSession {
+class MockSession {
   readonly socket: WebSocket;
   readonly calls: IncomingCall[] = [];
   /** Heartbeats and responses. */

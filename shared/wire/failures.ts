@@ -48,7 +48,7 @@ export function readText(frame: Frame): string | undefined {
 type Rule = readonly [statuses: readonly number[], text: RegExp, code: ErrorCode, ran: boolean, message: string];
 
 export const POOL_FULL = "the provider's thread pool is full";
-export const TPS_TEXT = /^(\S+: )?Failed to invoke service (\S+) because exceed max service tps/;
+const TPS_TEXT = /^(\S+: )?Failed to invoke service (\S+) because exceed max service tps/;
 export const TPS_LIMIT = "the provider's tps limit was reached";
 
 // The first rule that fits wins. They see the first line alone and are anchored to its start, because the rest
@@ -120,26 +120,20 @@ export const isException = ({ bytes }: Frame): boolean =>
 export const isNothing = ({ bytes }: Frame): boolean => bytes[HEADER_LENGTH] === 0x92 || bytes[HEADER_LENGTH] === 0x95;
 
 /** In bytes. Decoding a larger one, only to look at it, would keep other calls waiting. */
-export const MAX_DECODED_EXCEPTION = 128 * 1024;
+const MAX_DECODED_EXCEPTION = 128 * 1024;
 
 /**
  * Since 3.2.5 the tps limit answers like a method that threw. The text must name this very method: a method that
  * ran may be passing on the refusal of a call of its own.
  */
 function tpsRefusal(frame: Frame, methodName: string): DubboError | undefined {
-  if (frame.bodyLength > MAX_DECODED_EXCEPTION) return undefined;
-  let thrown: unknown;
-  try {
-    thrown = any.read(new Reader(frame.bytes, HEADER_LENGTH + 1));
-  } catch {
-    return undefined;
-  }
-  if (!(thrown instanceof DubboError) || !thrown.javaClass?.endsWith('.dubbo.rpc.RpcException')) return undefined;
+  const thrown = exceptionIn(frame);
+  if (!thrown.javaClass?.endsWith('.dubbo.rpc.RpcException')) return undefined;
   const refused = TPS_TEXT.exec(thrown.message)?.[2];
   return refused === methodName ? new DubboError('overloaded', TPS_LIMIT, { cause: thrown }) : undefined;
 }
 
-/** What a method threw, for a log or a trace. */
+/** What a method threw. It has no `javaClass` if it is too large or cannot be read. */
 export function exceptionIn({ bytes, bodyLength }: Frame): DubboError {
   if (bodyLength > MAX_DECODED_EXCEPTION)
     return new DubboError('remote_exception', `an exception of ${bodyLength} bytes`);

@@ -3,10 +3,8 @@
 import { constants } from 'node:http2';
 import type { RemoteMethod } from '../../../shared/calls/call.ts';
 import { DubboError, type ErrorCode } from '../../../shared/errors.ts';
-import { Reader } from '../../../shared/hessian/reader.ts';
-import { any } from '../../../shared/types/any.ts';
-import { MAX_DECODED_EXCEPTION, POOL_FULL, TPS_LIMIT } from '../../../shared/wire/failures.ts';
-import { type Frame, HEADER_LENGTH } from '../../../shared/wire/frame.ts';
+import { exceptionIn, POOL_FULL, TPS_LIMIT } from '../../../shared/wire/failures.ts';
+import type { Frame } from '../../../shared/wire/frame.ts';
 
 type Rule = readonly [text: RegExp, code: ErrorCode, ran: boolean, message: string];
 
@@ -54,14 +52,7 @@ export function statusFailure(status: string, text: string, method: RemoteMethod
 
 /** Dubbo also reports failures of its own as if the method had thrown them. Nothing for one that the method did. */
 export function thrownFailure(frame: Frame, method: RemoteMethod): DubboError | undefined {
-  if (frame.bodyLength > MAX_DECODED_EXCEPTION) return undefined;
-  let thrown: unknown;
-  try {
-    thrown = any.read(new Reader(frame.bytes, HEADER_LENGTH + 1));
-  } catch {
-    return undefined;
-  }
-  if (!(thrown instanceof DubboError)) return undefined;
+  const thrown = exceptionIn(frame);
   if (thrown.javaClass?.startsWith('org.apache.dubbo.'))
     return byRule(thrown.javaClass, thrown.message, method, thrown);
   // The code that Dubbo generates to call the method failed before it could.
