@@ -1,6 +1,6 @@
 import type { Comparison } from './report.ts';
 
-const [LABELS, BARS, ROW, TOP] = [330, 400, 24, 56];
+const [LABELS, BARS, ROW, TOP] = [350, 400, 24, 56];
 
 /** Horizontal bars of our cost, with a line where the peer's is. It follows the reader's light or dark theme. */
 export function drawChart(comparisons: readonly Comparison[]): string {
