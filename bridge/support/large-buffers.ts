@@ -4,7 +4,7 @@
 /** A buffer up to this size may hold several messages, and so has no one owner. */
 const SMALL = 128 * 1024;
 const MAX_SPARE_BYTES = 32 * 1024 * 1024;
-/** Spares that nobody has wanted for this long go back to the collector. */
+/** After this long, all spares go back to the collector. */
 const SPARES_LAST = 10_000;
 
 /** How many still need each buffer that is lent. One that is never given back is collected as any other. */
