@@ -5,6 +5,9 @@ import { fileURLToPath } from 'node:url';
 import { cached } from './cache.ts';
 import { run } from './process.ts';
 
+/** These tools end before the optimizing compiler would pay. */
+const QUICK_START = '-XX:TieredStopAtLevel=1';
+
 export const DUBBO_VERSIONS = ['2.5.3', '2.6.12', '2.7.23', '3.2.19', '3.3.7'] as const;
 /** Run only where they differ: the last that answers in its own serialization, and the Triple before 3.2. */
 export const SPECIAL_VERSIONS = ['2.7.8', '3.1.11'] as const;
@@ -94,7 +97,9 @@ export async function withRegistryClient(classPath: string, registry: string | u
 async function fetchJars(profile: string, moreProfiles: readonly string[] = [], pom = POM): Promise<string> {
   const profiles = [profile, ...moreProfiles].join();
   const directory = await cached(`${profile}-jars`, [profiles, readFileSync(pom, 'utf8')], (draft) =>
-    run('mvn', ['-B', '-q', '-f', pom, '-P', profiles, 'dependency:copy-dependencies', `-DoutputDirectory=${draft}`]),
+    run('mvn', ['-B', '-q', '-f', pom, '-P', profiles, 'dependency:copy-dependencies', `-DoutputDirectory=${draft}`], {
+      env: { MAVEN_OPTS: `${QUICK_START} ${process.env.MAVEN_OPTS ?? ''}` },
+    }),
   );
   return join(directory, '*');
 }
@@ -108,7 +113,9 @@ export function compile(name: string, sources: Sources, libraries: readonly stri
       await writeFile(join(draft, path), text);
     }
     const files = sources.map(([path]) => path).filter((path) => path.endsWith('.java'));
-    await run('javac', [...flags, '-cp', ['.', ...libraries].join(delimiter), ...files], { cwd: draft });
+    await run('javac', [`-J${QUICK_START}`, ...flags, '-cp', ['.', ...libraries].join(delimiter), ...files], {
+      cwd: draft,
+    });
     await Promise.all(files.map((path) => rm(join(draft, path))));
   });
 }
