@@ -301,10 +301,11 @@ describeWith('java').each(['3.1.11', '3.2.19', '3.3.7'] as const)('Triple on Dub
     test('after a GOAWAY for an error, the calls on the connection may have run, and the next one works', async () => {
       const client = open();
       const probe = client.service(Probe);
-      const neighbour = failureOf(probe.run('neighbour', 2000));
+      const neighbour = failureOf(probe.run('neighbour', 20_000));
       await waitFor(() => runs('neighbour'));
-      const stale = defineService(GREETER, { greet: j.method([j.string, j.string], j.string) });
-      await failureOf(client.service(stale).greet('a', 'b'));
+      const stale = client.service(defineService(GREETER, { greet: j.method([j.string, j.string], j.string) }));
+      // The small pool may still be busy with earlier tests, and a call that it turns away brings no GOAWAY.
+      await waitFor(async () => (await failureOf(stale.greet('a', 'b'))).code !== 'overloaded', LONG);
       expect(await neighbour).toMatchObject({ code: 'connection_lost', mayHaveRun: true });
       expect(await probe.name()).toBe(version);
     });
