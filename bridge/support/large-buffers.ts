@@ -4,14 +4,11 @@
 /** A buffer up to this size may hold several messages, and so has no one owner. */
 const SMALL = 128 * 1024;
 const MAX_SPARE_BYTES = 32 * 1024 * 1024;
-/** After this long, all spares go back to the collector. */
-const SPARES_LAST = 10_000;
 
 /** How many still need each buffer that is lent. One that is never given back is collected as any other. */
 const holders = new WeakMap<ArrayBufferLike, number>();
 const sparesBySize = new Map<number, ArrayBuffer[]>();
 let spareBytes = 0;
-let forgetting: NodeJS.Timeout | undefined;
 
 /** A large one may hold another caller's bytes: whoever borrows it must show only what they have written to it. */
 export function borrow(length: number): Uint8Array<ArrayBuffer> {
@@ -42,16 +39,16 @@ export function giveBack(view: Uint8Array): void {
   const count = size > SMALL && holders.get(buffer);
   if (!count) return;
   holders.set(buffer, count - 1);
-  if (count > 1 || spareBytes + size > MAX_SPARE_BYTES) return;
+  if (count > 1 || size > MAX_SPARE_BYTES) return;
+  // All go, or those of a size that is no longer wanted would keep out the others for good.
+  if (spareBytes + size > MAX_SPARE_BYTES) forgetSpares();
   spareBytes += size;
   const spares = sparesBySize.get(size) ?? [];
   sparesBySize.set(size, spares);
   spares.push(buffer);
-  forgetting ??= setTimeout(forgetSpares, SPARES_LAST).unref();
 }
 
 function forgetSpares(): void {
   sparesBySize.clear();
   spareBytes = 0;
-  forgetting = undefined;
 }
