@@ -7,13 +7,14 @@ import { delimiter, dirname, join, sep } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import { DubboError } from '../../shared/errors.ts';
 import { redactSecrets } from '../support/logger.ts';
+import { looksLikeCoordinate } from '../support/maven-coordinate.ts';
 import type { Warn } from './declarations.ts';
 import { type Jar, organisationOf, readJar } from './jar.ts';
 
 const TIMEOUT_MINUTES = 10;
 
-/** What is meant for one. No file is named so, and a drive's letter is too short for a group. */
-export const isCoordinate = (source: string): boolean => /^[\w.-]{2,}:[^/\\]+$/.test(source) && !existsSync(source);
+/** What is meant for one. No file is named so. */
+export const isCoordinate = (source: string): boolean => looksLikeCoordinate(source) && !existsSync(source);
 
 interface Coordinate {
   groupId: string;

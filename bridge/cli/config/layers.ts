@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import { isRecord } from '../../../shared/types/java-type.ts';
 import { bridgeSchema } from '../../server/options.ts';
+import { looksLikeCoordinate } from '../../support/maven-coordinate.ts';
 import { validate } from '../../support/validate-options.ts';
 import { usageError } from '../exit.ts';
 import { checkDecoded } from './read-text.ts';
@@ -57,9 +58,6 @@ function sourceOf(layers: readonly Layer[], path: readonly PropertyKey[]): strin
   return layers.findLast(gives)?.source ?? sourceOf(layers, path.slice(0, -1));
 }
 
-/** A drive's letter is too short for a Maven group. */
-const ADDRESS_OR_COORDINATE = /:\/\/|^[\w.-]{2,}:[^/\\]+$/;
-
 /** Text that does not spell what the schema wants stays text, for the schema to refuse. */
 function interpret(layer: Layer, schema: unknown, value: unknown, key: string): unknown {
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault) {
@@ -81,7 +79,8 @@ function interpret(layer: Layer, schema: unknown, value: unknown, key: string): 
   if (schema instanceof z.ZodNumber && /^[-+]?\d+(\.\d+)?(e[-+]?\d+)?$/i.test(text)) return Number(text);
   if (schema instanceof z.ZodBoolean && /^(true|false)$/i.test(text)) return text.toLowerCase() === 'true';
   // Without a schema the key is the user's own, such as a place in `bind`.
-  const isPath = schema instanceof z.ZodString && /^api$|File$/.test(key) && !ADDRESS_OR_COORDINATE.test(text);
+  const isPath =
+    schema instanceof z.ZodString && /^api$|File$/.test(key) && !text.includes('://') && !looksLikeCoordinate(text);
   return isPath && layer.directory ? resolve(layer.directory, text) : text;
 }
 
