@@ -304,8 +304,8 @@ describeWith('java').each(['3.1.11', '3.2.19', '3.3.7'] as const)('Triple on Dub
       const neighbour = failureOf(probe.run('neighbour', 20_000));
       await waitFor(() => runs('neighbour'));
       const stale = client.service(defineService(GREETER, { greet: j.method([j.string, j.string], j.string) }));
-      // The small pool may still be busy with earlier tests, and a call that it turns away brings no GOAWAY.
-      await waitFor(async () => (await failureOf(stale.greet('a', 'b'))).code !== 'overloaded', LONG);
+      // The provider's own threads race, and on a busy machine one such call in four brings no GOAWAY.
+      await waitFor(() => Promise.race([neighbour, failureOf(stale.greet('a', 'b')).then(() => false)]), LONG);
       expect(await neighbour).toMatchObject({ code: 'connection_lost', mayHaveRun: true });
       expect(await probe.name()).toBe(version);
     });

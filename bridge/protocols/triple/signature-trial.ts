@@ -1,5 +1,5 @@
 // A Triple provider looks at a request's types only if the name is overloaded, and Dubbo 3.2 finds `list` when asked
-// for `List`. One argument too many makes 3.3 end the connection, with everybody's calls on it. So a signature that a
+// for `List`. One argument too many can make 3.3 end the connection, with everybody's calls on it. So a signature that a
 // bridge's client has made up is tried first: `$invoke` looks the method up exactly, and only then counts arguments.
 import { DubboError, messageOf } from '../../../shared/errors.ts';
 import { any } from '../../../shared/types/any.ts';
