@@ -1,16 +1,10 @@
 // The traps of Triple. The suites of values and of faults run over it too.
+import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import {
-  connect,
-  connectDirectly,
-  failureOf,
-  recordingLogger,
-  startBridge,
-  times,
-  WAYS,
-} from '../../bridge/router/testing/harness.ts';
+import { connect, connectDirectly, failureOf, startBridge, times, WAYS } from '../../bridge/router/testing/harness.ts';
 import { defineService, j } from '../../client/node.ts';
-import { Exclusive, Guarded, Probe, Throttled, Ticker } from '../router/services.ts';
+import { expectExecutesLimit, expectTpsLimit } from '../router/provider-limits.ts';
+import { Exclusive, Guarded, Probe, Ticker } from '../router/services.ts';
 import { type JavaProvider, readRuns, startJava } from '../support/java.ts';
 import { javaUrl, startJavaConsumer } from '../support/java-consumer.ts';
 import { describeWith } from '../support/needs.ts';
@@ -19,7 +13,6 @@ import { temporaryDirectory } from '../support/temporary.ts';
 import { waitFor } from '../support/wait.ts';
 import { Judge, Samples, user } from '../values/samples.ts';
 
-const THREADS = 6;
 const LONG = { timeout: 30_000 };
 const GREETER = 'com.example.Greeter';
 const greet = (client, change = {}) =>
@@ -31,7 +24,7 @@ describeWith('java').each(['3.1.11', '3.2.19', '3.3.7'] as const)('Triple on Dub
   const runsFile = `${temporaryDirectory()}/runs`;
   let java: JavaProvider;
   beforeAll(async () => {
-    java = await startJava(version, { protocol: 'tri', threads: THREADS, runsFile, parameters: { timeout: 10_000 } });
+    java = await startJava(version, { protocol: 'tri', runsFile, parameters: { timeout: 10_000 } });
   });
   afterAll(() => java.stop());
 
@@ -194,44 +187,25 @@ describeWith('java').each(['3.1.11', '3.2.19', '3.3.7'] as const)('Triple on Dub
       );
     });
 
-    test('the executes limit, whose service URL stays in the log', async () => {
-      const logger = recordingLogger();
-      const exclusive = (await through({ providers: [java.url], expose: [Exclusive], logger })).service(Exclusive);
-      const first = exclusive.run('executes', 1500);
-      await waitFor(async () => (await runs('executes')) === 1);
-      const error = await failureOf(exclusive.run('executes', 0));
-      expect(error).toMatchObject({ code: 'overloaded', mayHaveRun: false });
+    test('the executes limit, whose service URL no client sees', async () => {
+      const error = await expectExecutesLimit(await through({ providers: [java.url], expose: [Exclusive, Probe] }));
       expect(error.message).not.toContain('tri://');
-      await first;
-      expect(await runs('executes')).toBe(1);
     });
 
-    test('the tps limit', async () => {
-      const throttled = open().service(Throttled);
-      let answered = 0;
-      const error = await failureOf(
-        (async () => {
-          for (; answered < 5; answered++) await throttled.run('tps', 0);
-        })(),
-      );
-      expect(error).toMatchObject({ code: 'overloaded', mayHaveRun: false });
-      expect(await runs('tps')).toBe(answered);
-    });
+    test('the tps limit', () => expectTpsLimit(open()));
 
     test('a full pool', async () => {
-      const probe = open().service(Probe);
-      const running = [];
-      // One by one: in a burst, Dubbo 3.2 takes a request's headers and drops its body without a word.
-      while (running.length < THREADS) {
-        running.push(probe.run('held', 3000, { timeout: 5000 }).catch(() => {}));
-        await waitFor(async () => (await runs('held')) >= running.length);
-      }
-      expect(await failureOf(probe.run('refused', 0, { timeout: 2000 }))).toMatchObject({
-        code: 'overloaded',
-        mayHaveRun: false,
-      });
-      await Promise.all(running);
-      expect(await runs('refused')).toBe(0);
+      const small = await startJava(version, { protocol: 'tri', threads: 2, runsFile });
+      onTestFinished(() => small.stop());
+      const probe = connectDirectly(small.url).service(Probe);
+      // Each call that times out holds a thread, unless Dubbo 3.2 took its headers and dropped its body without a word.
+      let count = 0;
+      const refusal = await waitFor(async () => {
+        const error = await failureOf(probe.run(`held ${++count}`, 60_000, { timeout: 300 }));
+        return error.code !== 'timeout' && error;
+      }, LONG);
+      expect(refusal).toMatchObject({ code: 'overloaded', mayHaveRun: false });
+      expect(await runs(`held ${count}`)).toBe(0);
     });
   });
 
@@ -299,14 +273,18 @@ describeWith('java').each(['3.1.11', '3.2.19', '3.3.7'] as const)('Triple on Dub
 
   if (version === '3.3.7')
     test('after a GOAWAY for an error, the calls on the connection may have run, and the next one works', async () => {
-      const client = open();
-      const probe = client.service(Probe);
-      const neighbour = failureOf(probe.run('neighbour', 20_000));
-      await waitFor(() => runs('neighbour'));
-      const stale = client.service(defineService(GREETER, { greet: j.method([j.string, j.string], j.string) }));
+      const Stale = defineService(GREETER, { greet: j.method([j.string, j.string], j.string) });
       // The provider's own threads race, and on a busy machine one such call in four brings no GOAWAY.
-      await waitFor(() => Promise.race([neighbour, failureOf(stale.greet('a', 'b')).then(() => false)]), LONG);
-      expect(await neighbour).toMatchObject({ code: 'connection_lost', mayHaveRun: true });
+      const { probe, outcome } = await waitFor(async () => {
+        const [client, key] = [open(), randomUUID()];
+        const probe = client.service(Probe);
+        const neighbour = probe.run(key, 500).catch((error) => error);
+        await waitFor(() => runs(key));
+        await failureOf(client.service(Stale).greet('a', 'b'));
+        const outcome = await neighbour;
+        return outcome !== key && { probe, outcome };
+      }, LONG);
+      expect(outcome).toMatchObject({ code: 'connection_lost', mayHaveRun: true });
       expect(await probe.name()).toBe(version);
     });
 

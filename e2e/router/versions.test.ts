@@ -7,7 +7,8 @@ import { DUBBO_VERSIONS } from '../support/java-build.ts';
 import { describeWith } from '../support/needs.ts';
 import { startRelay } from '../support/relay.ts';
 import { waitFor } from '../support/wait.ts';
-import { Exclusive, Guarded, Probe, Throttled, Ticker } from './services.ts';
+import { expectExecutesLimit, expectTpsLimit } from './provider-limits.ts';
+import { Guarded, Probe, Ticker } from './services.ts';
 
 const THREADS = 12;
 const PAYLOAD = 200_000;
@@ -101,27 +102,10 @@ describeWith('java').each(DUBBO_VERSIONS)('Dubbo %s', (version) => {
     });
   });
 
-  test('the executes limit refuses a call before it runs', async () => {
-    const exclusive = connectDirectly(java.url).service(Exclusive);
-    // Not both at once: Dubbo 2.5.3 checks the count and raises it in two steps.
-    exclusive.run('executes', 30_000, { timeout: 30_000 }).catch(() => {});
-    await waitFor(async () => (await runs('executes')) === 1);
-    await expect(exclusive.run('executes', 0)).rejects.toMatchObject({ code: 'overloaded', mayHaveRun: false });
-    expect(await runs('executes')).toBe(1);
-  });
+  test('the executes limit refuses a call before it runs', () => expectExecutesLimit(connectDirectly(java.url)));
 
   if (version > '2.7')
-    test('the tps limit refuses a call before it runs', async () => {
-      const throttled = connectDirectly(java.url).service(Throttled);
-      let answered = 0;
-      const error = await failureOf(
-        (async () => {
-          for (; answered < 5; answered++) await throttled.run('tps', 0);
-        })(),
-      );
-      expect(error).toMatchObject({ code: 'overloaded', mayHaveRun: false });
-      expect(await runs('tps')).toBe(answered);
-    });
+    test('the tps limit refuses a call before it runs', () => expectTpsLimit(connectDirectly(java.url)));
 
   // Dubbo 2.5 needs a free thread to say that it has none.
   if (version !== '2.5.3')
