@@ -23,6 +23,11 @@ export interface MethodDefinition<P extends readonly AnyType[] = readonly AnyTyp
 
 export type Methods = Readonly<Record<string, MethodDefinition>>;
 
+/** As Java has them, so overloads share one. */
+export const methodNames = (methods: Methods): string[] => [
+  ...new Set(Object.entries(methods).map(([key, { name = key }]) => name)),
+];
+
 export type Inputs<P extends readonly AnyType[]> = { -readonly [K in keyof P]: Input<P[K]> };
 export type Outputs<P extends readonly AnyType[]> = { -readonly [K in keyof P]: Output<P[K]> };
 

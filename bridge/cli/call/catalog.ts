@@ -1,6 +1,8 @@
 // What a bridge exposes, joined with what its providers offer. The console uses this file too.
+
 import { type Description, definitionsOf, type Offer } from '../../../shared/description.ts';
 import { type ServiceDefinition, serviceKey } from '../../../shared/service.ts';
+import { methodNames } from '../../../shared/types/methods.ts';
 import { namePattern } from '../../support/name-pattern.ts';
 import { interfaceIn } from '../../support/variants.ts';
 
@@ -44,5 +46,5 @@ export function catalogOf(description: Description, api?: Description): CatalogE
 const typed = (definition: ServiceDefinition): CatalogEntry => ({
   key: serviceKey(definition),
   definition,
-  methods: [...new Set(Object.entries(definition.methods).map(([key, { name = key }]) => name))],
+  methods: methodNames(definition.methods),
 });

@@ -5,7 +5,7 @@ import type { ServiceDefinition } from '../../../shared/service.ts';
 import { isJavaName } from '../../../shared/types/checks.ts';
 import { collectionKind } from '../../../shared/types/collection-classes.ts';
 import { type AnyType, shapeOf } from '../../../shared/types/java-type.ts';
-import type { MethodDefinition } from '../../../shared/types/methods.ts';
+import { type MethodDefinition, methodNames } from '../../../shared/types/methods.ts';
 import { builtInTypes } from '../../../shared/types/type-names.ts';
 import { countOf } from '../../support/count-of.ts';
 
@@ -71,10 +71,9 @@ function isNamed(parameter: AnyType, type: string): boolean {
 
 /** The key of the one method that fits. Its name and the number of arguments are often enough. */
 export function findMethod({ name: service, methods }: ServiceDefinition, wanted: Signature, count: number): string {
-  const all = Object.entries(methods);
-  const named = all.filter(([key, { name = key }]) => name === wanted.name);
+  const named = Object.entries(methods).filter(([key, { name = key }]) => name === wanted.name);
   if (!named.length) {
-    const names = [...new Set(all.map(([key, { name = key }]) => name))].sort();
+    const names = methodNames(methods).sort();
     throw new DubboError('not_found', `${service} has no method ${wanted.name}; it has ${names.join(', ')}`);
   }
   const { types } = wanted;

@@ -1,4 +1,5 @@
 import type { ServiceDefinition } from '../../../shared/service.ts';
+import { methodNames } from '../../../shared/types/methods.ts';
 import { Grant } from '../../gateway/access/exposure.ts';
 
 /** What `expose` names and the definitions lack: a typo, or a service whose arguments would go unchecked. */
@@ -10,7 +11,7 @@ export function undefinedNames(
     const grant = new Grant(entry);
     const covered = definitions.filter(({ name }) => grant.coversName(name));
     if (!covered.length) return [grant.text];
-    const methods = covered.flatMap((it) => Object.entries(it.methods).map(([key, { name = key }]) => name));
+    const methods = covered.flatMap((it) => methodNames(it.methods));
     const missing = grant.methods?.filter((method) => method !== '$echo' && !methods.includes(method)) ?? [];
     return missing.length ? [grant.text.replace(/#.*/, () => `#${missing.join()}`)] : [];
   });

@@ -2,6 +2,7 @@ import { type Description, describe, type IsHidden, type Offer } from '../../../
 import { DubboError, show } from '../../../shared/errors.ts';
 import { NO_VERSION, type ServiceDefinition, type ServiceId, serviceKey } from '../../../shared/service.ts';
 import { isJavaName } from '../../../shared/types/checks.ts';
+import { methodNames } from '../../../shared/types/methods.ts';
 import { namePattern } from '../../support/name-pattern.ts';
 
 /** Dubbo's own services, which share a provider's port. One of them lists every address with its token. */
@@ -119,10 +120,7 @@ export class Exposure {
       const grants = this.grants.filter((grant) => grant.covers(offer));
       const allows = (grant: Grant, method: string): boolean => {
         const methods = this.definitionFor(grant, offer)?.methods;
-        return (
-          grant.coversMethod(method) &&
-          (!methods || Object.entries(methods).some(([key, { name = key }]) => name === method))
-        );
+        return grant.coversMethod(method) && (!methods || methodNames(methods).includes(method));
       };
       const methods = offer.methods?.filter((method) => grants.some((grant) => allows(grant, method)));
       return grants.length ? [{ ...offer, methods }] : [];
