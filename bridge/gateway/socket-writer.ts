@@ -74,7 +74,7 @@ export class SocketWriter {
     const toAPing = PIECES_TO_A_PING * this.#pieceSize;
     const size = this.#piecesAreMessages ? this.#pieceSize : toAPing;
     // The pieces and their pings leave in one system call.
-    if (bytes.length > size) this.#connection.cork();
+    this.#connection.cork();
     for (let start = 0; start < bytes.length; start += size) {
       const piece = bytes.length > size ? bytes.subarray(start, start + size) : bytes;
       this.send(piece, this.#piecesAreMessages || start + size >= bytes.length);
@@ -83,6 +83,6 @@ export class SocketWriter {
       this.#sincePing = 0;
       this.#socket.ping();
     }
-    if (bytes.length > size) this.#connection.uncork();
+    this.#connection.uncork();
   }
 }
