@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
+import { buildFrame, STATUS_OK } from '../shared/wire/frame.ts';
+import { VALUE } from '../shared/wire/response.ts';
 import { createBridge } from './bridge.ts';
 import { startFakes, who } from './router/testing/fake-provider.ts';
 import { connect, failureOf, startBridge } from './router/testing/harness.ts';
@@ -118,4 +120,43 @@ test('close() waits for a pending call, and meanwhile says that it is not ready'
   await closed;
   expect(await readiness(metrics.port)).toBe('refused');
   await expect.poll(() => provider.sockets.size).toBe(0);
+});
+
+test('metrics count a guarded reply once, as its client got it, and also if its client has left', async () => {
+  const [provider] = await startFakes('A');
+  const metrics = { port: await vacantPort() };
+  const bridge = await startBridge({ providers: [provider.url], metrics, hide: ['*#secret'] });
+  const counts = async () =>
+    (await (await fetch(`http://127.0.0.1:${metrics.port}/metrics`)).text()).match(/(?<=calls_total.*)code=.*/g);
+  const client = connect({ url: bridge.url, timeout: 30_000 });
+  /** A list that says it has this many members, and has a hidden name and `ints` more. */
+  const answerWith = (count: number, ints: number) =>
+    (provider.onCall = ({ call, socket }) =>
+      void socket.write(
+        buildFrame(0, STATUS_OK, call.frame, (writer) => {
+          writer.int(VALUE);
+          writer.listHeader(count, '');
+          writer.string('secret');
+          writer.raw(new Uint8Array(ints).fill(0x91));
+          writer.leave();
+        }),
+      ));
+
+  await who(client);
+  answerWith(200_002, 200_000);
+  expect(await failureOf(who(client))).toMatchObject({ code: 'bad_response' });
+  expect(await counts()).toEqual(['code="ok"} 1', 'code="bad_response"} 1']);
+
+  // One call is being rewritten when its client leaves, and one is still with the provider.
+  provider.hold();
+  const calls = [failureOf(who(client))];
+  await expect.poll(() => provider.received.length).toBe(3);
+  answerWith(5_000_001, 5_000_000);
+  calls.push(who(client).catch((error) => error));
+  await expect.poll(() => provider.received.length === 4 && bridge.health().calls, { interval: 1 }).toBe(1);
+  await client.close();
+  await expect.poll(() => bridge.health().sockets).toBe(0);
+  provider.resume();
+  await Promise.all(calls);
+  await expect.poll(counts).toEqual(['code="ok"} 3', 'code="bad_response"} 1']);
 });

@@ -17,8 +17,11 @@ export interface Caller extends Peer {
   write(frame: Uint8Array): void;
   /** Whether anything that was given to `deliver` has yet to be written. */
   readonly isDelivering: boolean;
-  /** Runs what prepares and writes a provider's frame of this size, after those that came before it. */
-  deliver(steps: Steps, bytes: number): void;
+  /**
+   * Runs what prepares and writes a provider's frame of this size, after those that came before it. `onEnd` is called
+   * when that is done, or when the socket closes first.
+   */
+  deliver(steps: Steps, bytes: number, onEnd?: () => void): void;
   say(message: BridgeMessage): void;
   /** Says the same thing only once. */
   warn(message: string): void;

@@ -91,8 +91,9 @@ export abstract class ClientSocket implements Peer {
     return this.#outgoing?.isBusy ?? false;
   }
 
-  deliver(steps: Steps, bytes: number): void {
-    if (!this.#closed) (this.#outgoing ??= new Lane(this.#host.turns, () => this.#checkBacklog())).add(steps, bytes);
+  deliver(steps: Steps, bytes: number, onEnd?: () => void): void {
+    if (this.#closed) return onEnd?.();
+    (this.#outgoing ??= new Lane(this.#host.turns, () => this.#checkBacklog())).add(steps, bytes, onEnd);
   }
 
   write(frame: Uint8Array): void {

@@ -30,6 +30,7 @@ export class ForwardedCall extends Call {
   readonly #quota: Quota | undefined;
   /** Of the definitions that the call began under, as its result type is. */
   readonly #guard: ValueGuard;
+  #outcome: ErrorCode | 'ok' = 'ok';
 
   constructor(request: Request, clientId: RequestId, owner: CallOwner, quota: Quota | undefined, guard: ValueGuard) {
     super(request);
@@ -53,25 +54,37 @@ export class ForwardedCall extends Call {
   protected onReply(frame: Frame | undefined): void {
     const { context, caller } = this.#owner;
     const threw = frame !== undefined && isException(frame);
-    if (threw) context.log.failure(caller, this.#asFailed(), () => exceptionIn(frame));
+    if (threw) {
+      this.#outcome = 'remote_exception';
+      context.log.failure(caller, this.#asFailed(), () => exceptionIn(frame));
+    }
     const mustLoseStackTraces = threw && !context.options.exposeErrors;
     if (frame && (mustLoseStackTraces || this.#guard.filtersResults || caller.isDelivering))
-      caller.deliver(this.#guarded(frame, mustLoseStackTraces), frame.bytes.length);
-    else if (frame) this.#passOn(frame);
-    this.#finish(threw ? 'remote_exception' : 'ok');
+      caller.deliver(this.#guarded(frame, mustLoseStackTraces), frame.bytes.length, () => this.#count());
+    else {
+      if (frame) this.#passOn(frame);
+      this.#count();
+    }
+    this.#finish();
   }
 
   protected onFailure(failure: DubboError): void {
     const error = seenByClient(failure);
-    if (!mayBeWrongVariant(error)) return this.#report(error);
+    if (!mayBeWrongVariant(error)) return this.#endWith(error);
     void this.#owner.context.protections.offers
       .explain(error, this.request.method.service)
-      .then((it) => this.#report(it));
+      .then((it) => this.#endWith(it));
+  }
+
+  #endWith(error: DubboError): void {
+    this.#report(error);
+    this.#count();
+    this.#finish();
   }
 
   #report(error: DubboError): void {
+    this.#outcome = error.code;
     reportFailure(this.#owner.context, this.#owner.caller, this.#asFailed(), error);
-    this.#finish(error.code);
   }
 
   #passOn({ bytes }: Frame): void {
@@ -82,7 +95,6 @@ export class ForwardedCall extends Call {
 
   /** A reply that cannot be read might hold anything, so it does not pass. */
   *#guarded(frame: Frame, mustLoseStackTraces: boolean): Steps {
-    const { context, caller } = this.#owner;
     const body = frame.bytes.subarray(HEADER_LENGTH);
     const types = isException(frame) || isNothing(frame) ? [] : [any, this.request.method.result];
     try {
@@ -93,9 +105,9 @@ export class ForwardedCall extends Call {
         frame instanceof FrameWithLostClasses,
       );
       if (guarded === body) this.#passOn(frame);
-      else caller.write(buildFrame(0, STATUS_OK, this.#clientId, (writer) => writer.raw(guarded)));
+      else this.#owner.caller.write(buildFrame(0, STATUS_OK, this.#clientId, (writer) => writer.raw(guarded)));
     } catch (error) {
-      reportFailure(context, caller, this.#asFailed(), toDubboError(error, 'bad_response', true));
+      this.#report(toDubboError(error, 'bad_response', true));
     }
   }
 
@@ -104,10 +116,13 @@ export class ForwardedCall extends Call {
     return { id: this.#clientId, oneWay: method.oneWay, method, provider: this.holder.provider };
   }
 
-  #finish(code: ErrorCode | 'ok'): void {
+  #count(): void {
+    this.#owner.context.observe?.(this.request.method, this.#outcome, performance.now() - this.startedAt);
+  }
+
+  #finish(): void {
     this.#owner.unanswered--;
     if (!this.holder.isAtProvider) this.#release();
-    this.#owner.context.observe?.(this.request.method, code, performance.now() - this.startedAt);
   }
 
   #release(): void {

@@ -41,7 +41,7 @@ export class Lane {
   bytes = 0;
   readonly #turns: Turns;
   readonly #onChange: () => void;
-  #tasks: { readonly task: Task; readonly bytes: number }[] = [];
+  #tasks: { readonly task: Task; readonly bytes: number; readonly onEnd: (() => void) | undefined }[] = [];
   /** The time that it has taken, less the time that it has left to others since. */
   #spent = 0;
   #stoppedAt = 0;
@@ -58,16 +58,19 @@ export class Lane {
     return this.#tasks.length > 0;
   }
 
-  add(task: Task, bytes: number): void {
+  /** `onEnd` is called once the task has finished, or has been cleared away. */
+  add(task: Task, bytes: number, onEnd?: () => void): void {
     this.bytes += bytes;
-    this.#tasks.push({ task, bytes });
+    this.#tasks.push({ task, bytes, onEnd });
     if (!this.#isRunning) this.#run();
     if (this.isBusy) this.#onChange();
   }
 
   clear(): void {
+    const tasks = this.#tasks;
     this.#tasks = [];
     this.bytes = 0;
+    for (const { onEnd } of tasks) onEnd?.();
   }
 
   takeTurn(): void {
@@ -87,8 +90,10 @@ export class Lane {
       this.#spent = (this.#stoppedAt = performance.now()) - start;
       if (value) return void value.then(() => this.takeTurn());
       if (done && tasks === this.#tasks) {
-        this.bytes -= tasks.shift()!.bytes;
+        const { bytes, onEnd } = tasks.shift()!;
+        this.bytes -= bytes;
         this.#turnsTaken = 0;
+        onEnd?.();
       }
     }
     this.#isRunning = false;
