@@ -1,13 +1,12 @@
 // That a large value lets others go first is shown by order here. The benchmark has the times.
-import { once } from 'node:events';
-import { connect, createServer, type Socket } from 'node:net';
-import { setTimeout as delay } from 'node:timers/promises';
-import { describe, expect, onTestFinished, test } from 'vitest';
+
+import { describe, expect, test } from 'vitest';
 import { Frame, REQUEST } from '../../shared/wire/frame.ts';
 import { greet, Shop, shopCall, startBridge } from './testing/bridge.ts';
 import { inspectorFor, protectionsWith } from './testing/inspect.ts';
 import { PlainClient, until } from './testing/plain-client.ts';
 import { int, list, map, OBJECT, object, request } from './testing/requests.ts';
+import { throttle } from './testing/throttle.ts';
 
 const decimal = (value = '1.5') => object('java.math.BigDecimal', { value });
 const decimals = (length: number) => Array.from({ length }, () => decimal());
@@ -107,29 +106,6 @@ describe('a slow link', () => {
   const heartbeat = 400;
   // Three seconds' worth, where either end gives up on silence within two.
   const SIZE = 600_000;
-
-  /** 2,000 bytes every 10 ms, each way, behind a buffer that takes everything at once. */
-  async function throttle(url: string) {
-    const carry = (from: Socket, to: Socket) => {
-      let passing = Promise.resolve();
-      from.on('error', () => {}).on('close', () => to.destroy());
-      from.on('data', (chunk: Buffer) => {
-        passing = passing.then(async () => {
-          for (let start = 0; start < chunk.length && !to.destroyed; start += 2000, await delay(10))
-            to.write(chunk.subarray(start, start + 2000));
-        });
-      });
-      onTestFinished(() => void from.destroy());
-    };
-    const server = createServer((client) => {
-      const bridge = connect(Number(new URL(url).port), '127.0.0.1');
-      carry(client, bridge);
-      carry(bridge, client);
-    });
-    onTestFinished(() => void server.close());
-    await once(server.listen(0, '127.0.0.1'), 'listening');
-    return `ws://127.0.0.1:${(server.address() as any).port}/dubbo`;
-  }
 
   test('is alive while it delivers, in either direction, and for a client that never asks for pieces', async () => {
     const { url, client } = await startBridge({ heartbeat });

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { throttle } from '../../bridge/gateway/testing/throttle.ts';
 import { createBridge } from '../../bridge/index.ts';
 import { launchChromium } from '../support/chromium.ts';
 import { startJava } from '../support/java.ts';
@@ -24,7 +25,8 @@ const ORDER = {
 
 describeWith('java', 'chromium')("a page under script-src 'self', through the bridge to Dubbo 3.3", () => {
   let java, browser, site, bridge, bridgeUrl;
-  const newBridge = () => createBridge({ providers: [java.url], expose: [Greeter, Judge, Probe, Samples] });
+  const newBridge = (options = {}) =>
+    createBridge({ providers: [java.url], expose: [Greeter, Judge, Probe, Samples], ...options });
 
   beforeAll(async () => {
     [java, browser, site] = await Promise.all([
@@ -154,6 +156,19 @@ describeWith('java', 'chromium')("a page under script-src 'self', through the br
       order: ORDER,
       thrown: { javaClass: 'com.example.OutOfStockException', fields: { sku: 'tea', missing: 2n } },
     });
+  });
+
+  test('keeps a slow link while it delivers, in either direction', async () => {
+    const impatient = newBridge({ heartbeat: 500 });
+    onTestFinished(() => impatient.close());
+    const url = await throttle((await impatient.listen({ port: 0 })).url);
+    const [down, up] = [await openTab(url), await openTab(url)];
+    // Three seconds' worth, where either end gives up on silence within two.
+    const outcomes = await Promise.all([
+      down.evaluate(async () => (await app.probe.bytes(600_000)).length),
+      up.evaluate(() => app.probe.runs('x'.repeat(600_000))),
+    ]);
+    expect(outcomes).toEqual([600_000, 0]);
   });
 
   test('outlives a restart of the bridge, and repeats no call', async () => {

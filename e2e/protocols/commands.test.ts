@@ -75,7 +75,15 @@ describeWith('java')('Triple', () => {
     ]);
     expect(generated.stdout).toContain("{ version: '1.0.0', group: 'eu' }");
 
-    const { url } = await startServe(['--registry', zookeeper.url, '--expose', 'eu/com.example.Greeter', ...tls]);
+    const { url } = await startServe([
+      '--registry',
+      zookeeper.url,
+      '--api',
+      zookeeper.url,
+      '--expose',
+      'eu/com.example.Greeter',
+      ...tls,
+    ]);
     const greet = {
       service: 'eu/com.example.Greeter:1.0.0',
       method: 'greet',

@@ -1,4 +1,7 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:tls';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { direct } from '../../bridge/direct.ts';
 import { connectDirectly, failureOf, WAYS } from '../../bridge/router/testing/harness.ts';
 import { createClient } from '../../client/node.ts';
@@ -6,6 +9,7 @@ import { Probe } from '../router/services.ts';
 import { type Certificate, makeCertificate } from '../support/certificates.ts';
 import { type JavaProvider, startJava } from '../support/java.ts';
 import { describeWith } from '../support/needs.ts';
+import { run } from '../support/process.ts';
 import { waitFor } from '../support/wait.ts';
 
 const LONG = { timeout: 30_000 };
@@ -100,6 +104,18 @@ describeWith('java')('a provider without TLS', () => {
     ]);
     await java.stop();
   });
+});
+
+test.each(['dubbo', 'tri'])('a certificate that has expired is named on %s://', async (protocol) => {
+  const signing = ['-CA', authority.certFile, '-CAkey', authority.keyFile, '-set_serial', '1', '-days', '0'];
+  const cert = await run('openssl', ['x509', '-in', stranger.certFile, ...signing]);
+  const expired = createServer({ cert, key: readFileSync(stranger.keyFile) }).listen(0, '127.0.0.1');
+  onTestFinished(() => void expired.close());
+  await once(expired, 'listening');
+  const url = `${protocol}://127.0.0.1:${expired.address().port}`;
+  // It is valid for the second in which it was made.
+  const outcome = async () => (await failureOf(nameAt(url, { caFile: authority.certFile }))).message;
+  await expect.poll(outcome).toContain('its certificate has expired');
 });
 
 test.each([

@@ -38,4 +38,5 @@ export const Probe = defineService('com.example.Probe', {
   remotePort: j.method([], j.int),
   run: j.method([j.string, j.int], j.string),
   runs: j.method([j.string], j.int),
+  bytes: j.method([j.int], j.bytes),
 });
