@@ -19,6 +19,8 @@ import type { commands, Middle } from '../workers/middle.ts';
 import { type Workload, workloads } from '../workloads.ts';
 
 const ONE_AT_A_TIME = 'one call at a time';
+/** In calls. V8 compiles what has run often, and a round of large calls has only a few hundred. */
+const WARM_UP = 3000;
 const SMALL = ['bridge', 'blind pipe', 'HTTP gateway'] as const;
 
 const CASES: readonly (readonly [label: string, workload: Workload, contenders: readonly Middle[]])[] = [
@@ -52,7 +54,8 @@ export async function bridge(plan: Plan): Promise<Comparison[]> {
             ? driver.json(port, ...what)
             : driver.frames(port, kind.startsWith('bridge'), ...what);
         // Large calls alone are too few to get the code that all calls share compiled.
-        await run('a short string', { inFlight: 16, calls: 3000 });
+        await run('a short string', { inFlight: 16, calls: WARM_UP });
+        await run(workload, { inFlight: load.inFlight, calls: WARM_UP });
         turns[kind] = () => costOf(worker, () => run(workload, load));
       }
       costs[label] = await inTurns(rounds, turns);
