@@ -17,7 +17,14 @@ const blocksIn = (text) =>
 const APP_JAR = 'shop/shop-app/target/shop-app.jar';
 /** `startSpringShop` does these, with a cache and on a free port of loopback. */
 const JAVA_COMMANDS = ['mvn -f shop package', `java -jar ${APP_JAR}`];
-const env = { NO_COLOR: '1', npm_config_yes: 'true', npm_config_prefer_offline: 'true', npm_config_audit: 'false' };
+const env = {
+  NO_COLOR: '1',
+  npm_config_yes: 'true',
+  npm_config_prefer_offline: 'true',
+  npm_config_audit: 'false',
+  // A reader's npm has its usual level, whatever the tests were started with.
+  npm_config_loglevel: 'notice',
+};
 
 export function guideSuite(tarball, springShop) {
   test("its Java is the application's", () => {
