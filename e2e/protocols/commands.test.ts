@@ -75,6 +75,10 @@ describeWith('java')('Triple', () => {
     ]);
     expect(generated.stdout).toContain("{ version: '1.0.0', group: 'eu' }");
 
+    // The provider publishes its definitions in the background.
+    const published = async () =>
+      (await dubboWs(['list', zookeeper.url, 'eu/com.example.Greeter:1.0.0', ...tls])).stdout;
+    await waitFor(async () => (await published()).includes('greet(String'), { timeout: 30_000 });
     const { url } = await startServe([
       '--registry',
       zookeeper.url,
@@ -90,6 +94,9 @@ describeWith('java')('Triple', () => {
       types: ['java.lang.String'],
       args: ['Ann'],
     };
-    expect(await connect({ url, timeout: 30_000 }).invoke(greet)).toBe('Bonjour Ann');
+    const client = connect({ url, timeout: 30_000 });
+    expect(await client.invoke(greet)).toBe('Bonjour Ann');
+    // With no definition, the provider would be asked.
+    await expect(client.invoke({ ...greet, method: 'wave' })).rejects.toMatchObject({ code: 'forbidden' });
   }, 120_000);
 });

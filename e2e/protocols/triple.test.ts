@@ -195,17 +195,17 @@ describeWith('java').each(['3.1.11', '3.2.19', '3.3.7'] as const)('Triple on Dub
     test('the tps limit', () => expectTpsLimit(open()));
 
     test('a full pool', async () => {
-      const small = await startJava(version, { protocol: 'tri', threads: 2, runsFile });
+      const threads = 2;
+      const small = await startJava(version, { protocol: 'tri', threads, runsFile });
       onTestFinished(() => small.stop());
       const probe = connectDirectly(small.url).service(Probe);
-      // Each call that times out holds a thread, unless Dubbo 3.2 took its headers and dropped its body without a word.
-      let count = 0;
-      const refusal = await waitFor(async () => {
-        const error = await failureOf(probe.run(`held ${++count}`, 60_000, { timeout: 300 }));
-        return error.code !== 'timeout' && error;
+      // Until each thread is held: Dubbo 3.2 may take a request's headers and drop its body without a word.
+      await waitFor(async () => {
+        await failureOf(probe.run('held', 60_000, { timeout: 300 }));
+        return (await runs('held')) === threads;
       }, LONG);
-      expect(refusal).toMatchObject({ code: 'overloaded', mayHaveRun: false });
-      expect(await runs(`held ${count}`)).toBe(0);
+      expect(await failureOf(probe.run('refused', 0, LONG))).toMatchObject({ code: 'overloaded', mayHaveRun: false });
+      expect(await runs('refused')).toBe(0);
     });
   });
 
